@@ -1,0 +1,1 @@
+//! Internal to gyre: instructions, functions and type descriptors.

@@ -1,0 +1,3 @@
+//! The gyre command: run Go source and EVM bytecode.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Internal to gyre: typed Go to bytecode.

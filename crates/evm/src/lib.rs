@@ -1,0 +1,1 @@
+//! Fused and compiled EVM loops, as a drop-in for revm.

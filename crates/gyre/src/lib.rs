@@ -1,0 +1,1 @@
+//! Run Go source inside a Rust program, at the speed of compiled Go.

@@ -1,0 +1,1 @@
+//! Internal to gyre: SSA to machine code.

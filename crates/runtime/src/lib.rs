@@ -1,0 +1,1 @@
+//! Internal to gyre: heap, maps, channels and goroutines.

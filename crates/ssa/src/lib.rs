@@ -1,0 +1,1 @@
+//! Internal to gyre: the SSA form and its optimiser.

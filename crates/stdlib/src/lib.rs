@@ -1,0 +1,1 @@
+//! Internal to gyre: the bundled Go packages and their Rust halves.

@@ -1,0 +1,1 @@
+//! Internal to gyre: Go text to syntax trees.

@@ -1,0 +1,1 @@
+//! Internal to gyre: the Go type checker.

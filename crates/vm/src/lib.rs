@@ -1,0 +1,1 @@
+//! Internal to gyre: the interpreter, tiering and lifting to SSA.
