@@ -1,1 +1,20 @@
 //! Internal to gyre: the SSA form and its optimiser.
+//!
+//! A front end makes a [`Graph`] with a [`Builder`] and calls [`optimise`]; a back end then translates the
+//! blocks of [`Graph::order`]. This crate knows no source language and no machine.
+
+#![forbid(unsafe_code)]
+
+mod analysis;
+mod builder;
+mod entity;
+mod ir;
+mod passes;
+mod program;
+mod variables;
+
+pub use builder::Builder;
+pub use entity::{Id, Table};
+pub use ir::*;
+pub use passes::{Options, optimise};
+pub use program::{Candidate, Program, Standalone};

@@ -1,0 +1,43 @@
+//! What the optimiser may ask of the front end.
+
+use crate::ir::{Access, Graph, SiteData};
+
+/// What is known of a function before its graph is built.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// For notes.
+    pub name: String,
+    /// Roughly how many instructions its graph has.
+    pub size: u32,
+    /// Whether the profile shows it, or a loop in it, to be hot.
+    pub hot: bool,
+}
+
+/// The rest of the program. Functions are named by the address of their function object.
+pub trait Program {
+    /// `None` if `function` must not be inlined.
+    fn candidate(&mut self, _function: u64) -> Option<Candidate> {
+        None
+    }
+
+    /// The unoptimised graph of a candidate.
+    fn graph(&mut self, _function: u64) -> Option<Graph> {
+        None
+    }
+
+    /// The functions that an indirect call has been seen to reach, likeliest first.
+    fn targets(&mut self, _call: &SiteData) -> Vec<u64> {
+        Vec::new()
+    }
+
+    /// The bits at `base + access.offset`, if they can be read and will never change. The load may lie on a
+    /// path that never runs, so `base` may be any number.
+    fn constant(&mut self, _base: u64, _access: Access) -> Option<u64> {
+        None
+    }
+}
+
+/// A program of which nothing is known.
+pub struct Standalone;
+
+impl Program for Standalone {}
