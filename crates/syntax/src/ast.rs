@@ -192,7 +192,8 @@ pub struct Body {
 impl File {
     /// The body of one of this file's functions, parsed now if it was skipped.
     pub fn body<'a>(&self, func: &'a FuncDecl) -> Option<&'a Body> {
-        func.body.as_ref()?.parsed.get()
+        let body = func.body.as_ref()?;
+        Some(body.parsed.get_or_init(|| crate::parser::parse_body(self, body.span)))
     }
 }
 
@@ -248,27 +249,73 @@ pub enum ExprKind {
     /// The value, with escapes decoded.
     String(Arc<[u8]>),
     /// `ty` is `None` where it is elided, inside another literal.
-    Composite { ty: Option<ExprId>, lbrace: Pos, elements: List<Element> },
+    Composite {
+        ty: Option<ExprId>,
+        lbrace: Pos,
+        elements: List<Element>,
+    },
     /// `ty` is an [`ExprKind::FuncType`]. The body is in the same tree.
-    FuncLit { ty: ExprId, body: Block },
+    FuncLit {
+        ty: ExprId,
+        body: Block,
+    },
     Paren(ExprId),
-    Selector { base: ExprId, field: Ident },
+    Selector {
+        base: ExprId,
+        field: Ident,
+    },
     /// Indexing or instantiation. There is at least one index.
-    Index { base: ExprId, lbrack: Pos, indices: List<ExprId> },
-    Slice { base: ExprId, lbrack: Pos, low: Option<ExprId>, high: Option<ExprId>, max: Option<ExprId> },
+    Index {
+        base: ExprId,
+        lbrack: Pos,
+        indices: List<ExprId>,
+    },
+    Slice {
+        base: ExprId,
+        lbrack: Pos,
+        low: Option<ExprId>,
+        high: Option<ExprId>,
+        max: Option<ExprId>,
+    },
     /// `x.(T)`. The parser takes `x.(type)` into [`StmtKind::TypeSwitch`], and reports it anywhere else.
-    Assert { base: ExprId, dot: Pos, ty: ExprId },
+    Assert {
+        base: ExprId,
+        dot: Pos,
+        ty: ExprId,
+    },
     /// A call or conversion. `ellipsis` is the place of a final `...`.
-    Call { func: ExprId, lparen: Pos, args: List<ExprId>, ellipsis: Option<Pos> },
+    Call {
+        func: ExprId,
+        lparen: Pos,
+        args: List<ExprId>,
+        ellipsis: Option<Pos>,
+    },
     /// `*x`: an indirection or a pointer type.
     Star(ExprId),
-    Unary { op: UnaryOp, operand: ExprId },
-    Binary { op: BinaryOp, op_pos: Pos, left: ExprId, right: ExprId },
+    Unary {
+        op: UnaryOp,
+        operand: ExprId,
+    },
+    Binary {
+        op: BinaryOp,
+        op_pos: Pos,
+        left: ExprId,
+        right: ExprId,
+    },
     /// `len` is `None` for `[...]T`, which the parser accepts anywhere.
-    ArrayType { len: Option<ExprId>, elem: ExprId },
+    ArrayType {
+        len: Option<ExprId>,
+        elem: ExprId,
+    },
     SliceType(ExprId),
-    MapType { key: ExprId, value: ExprId },
-    ChanType { dir: ChanDir, elem: ExprId },
+    MapType {
+        key: ExprId,
+        value: ExprId,
+    },
+    ChanType {
+        dir: ChanDir,
+        elem: ExprId,
+    },
     FuncType(Box<Signature>),
     StructType(List<StructField>),
     InterfaceType(List<InterfaceElem>),
@@ -368,16 +415,40 @@ pub enum StmtKind {
     /// Only after a label.
     Empty,
     Decl(List<Decl>),
-    Labeled { label: Ident, stmt: StmtId },
+    Labeled {
+        label: Ident,
+        stmt: StmtId,
+    },
     Expr(ExprId),
-    Send { chan: ExprId, arrow: Pos, value: ExprId },
+    Send {
+        chan: ExprId,
+        arrow: Pos,
+        value: ExprId,
+    },
     /// `x++` ([`BinaryOp::Add`]) or `x--` ([`BinaryOp::Sub`]).
-    IncDec { target: ExprId, op: BinaryOp, op_pos: Pos },
-    Assign { targets: List<ExprId>, op_pos: Pos, values: List<ExprId> },
+    IncDec {
+        target: ExprId,
+        op: BinaryOp,
+        op_pos: Pos,
+    },
+    Assign {
+        targets: List<ExprId>,
+        op_pos: Pos,
+        values: List<ExprId>,
+    },
     /// `x op= y`.
-    OpAssign { target: ExprId, op: BinaryOp, op_pos: Pos, value: ExprId },
+    OpAssign {
+        target: ExprId,
+        op: BinaryOp,
+        op_pos: Pos,
+        value: ExprId,
+    },
     /// `:=`. The checker reports targets that are not names.
-    Define { targets: List<ExprId>, op_pos: Pos, values: List<ExprId> },
+    Define {
+        targets: List<ExprId>,
+        op_pos: Pos,
+        values: List<ExprId>,
+    },
     /// The checker reports an operand that is not a call, here and in `Defer`.
     Go(ExprId),
     Defer(ExprId),
@@ -388,14 +459,39 @@ pub enum StmtKind {
     Fallthrough,
     Block(Block),
     /// `otherwise` is an `If` or a `Block`.
-    If { init: Option<StmtId>, cond: ExprId, then: Block, otherwise: Option<StmtId> },
-    Switch { init: Option<StmtId>, tag: Option<ExprId>, clauses: List<CaseClause> },
+    If {
+        init: Option<StmtId>,
+        cond: ExprId,
+        then: Block,
+        otherwise: Option<StmtId>,
+    },
+    Switch {
+        init: Option<StmtId>,
+        tag: Option<ExprId>,
+        clauses: List<CaseClause>,
+    },
     /// `switch init; binding := subject.(type)`.
-    TypeSwitch { init: Option<StmtId>, binding: Option<Ident>, subject: ExprId, clauses: List<CaseClause> },
+    TypeSwitch {
+        init: Option<StmtId>,
+        binding: Option<Ident>,
+        subject: ExprId,
+        clauses: List<CaseClause>,
+    },
     Select(List<CommClause>),
-    For { init: Option<StmtId>, cond: Option<ExprId>, post: Option<StmtId>, body: Block },
+    For {
+        init: Option<StmtId>,
+        cond: Option<ExprId>,
+        post: Option<StmtId>,
+        body: Block,
+    },
     /// The parser reports a third variable.
-    Range { key: Option<ExprId>, value: Option<ExprId>, is_define: bool, subject: ExprId, body: Block },
+    Range {
+        key: Option<ExprId>,
+        value: Option<ExprId>,
+        is_define: bool,
+        subject: ExprId,
+        body: Block,
+    },
 }
 
 /// The checker reports a second `default`, here and in a `select`.
