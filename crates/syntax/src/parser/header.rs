@@ -28,7 +28,12 @@ impl Parser<'_> {
         self.reject_var(keyword)?;
         let first = self.header_statement(Token::LBrace)?;
         let (separator, description) = (self.pos(), self.at(Token::Semi).then(|| self.scanner.describe()));
-        let Some(description) = description else { return Ok((None, first)) };
+        let Some(description) = description else {
+            if !self.at(Token::LBrace) {
+                return Err(self.expected(&format!("{{ after {keyword} clause")));
+            }
+            return Ok((None, first));
+        };
         self.advance();
         if keyword == "if" && self.at(Token::LBrace) && description != "semicolon" {
             return Err(self
