@@ -1,1 +1,37 @@
 //! Internal to gyre: instructions, functions and type descriptors.
+//!
+//! Bytecode is the one meaning of a program: the interpreter runs it and the JIT lifts it. It knows
+//! nothing of the AST. A [`Body`] can only come from [`Builder::finish`], which verifies it, so the
+//! interpreter checks no operand.
+
+mod body;
+mod builder;
+mod descriptor;
+mod disassemble;
+mod flow;
+mod func;
+mod image;
+mod interner;
+mod layout;
+mod liveness;
+mod op;
+mod refs;
+mod verify;
+
+pub use body::{
+    Access, AccessKind, Body, CATCH_WORDS, CallProfile, CallSite, Catch, HEADER_SLOTS, IndirectSite, Local,
+    MAX_LOCALS_BYTES, Pos,
+};
+pub use builder::{Address, BinOp, BuildError, Builder, Cond, Label, LocalId, Operand, Window};
+pub use descriptor::{
+    ChanDir, Field, InterfaceMethod, Itab, Kind, Leaf, MAX_LEAVES, Method, Scalar, Type, flag,
+};
+pub use flow::{Block, Flow, Loop};
+pub use func::{Effects, Func, FuncFlags, Native, NativeEntry, Signature};
+pub use image::{Frontend, GOROUTINE_STATE_WORDS, Image, MAX_GLOBALS_BYTES, ZERO_BYTES, zeroes};
+pub use interner::{Shape, ShapeField, TypeInterner};
+pub use layout::{Layout, MAX_CURSORS, MAX_SMALL_SIZE, Pattern, SIZE_CLASSES, size_class};
+pub use liveness::{Liveness, RegSet};
+pub use op::{Bound, Counting, Inst, LoopHint, MAY_BE_NIL, Op, Reg, Role, UNSIGNED_INDEX, Width};
+pub use refs::{List, Ref, Str};
+pub use verify::VerifyError;

@@ -1,0 +1,234 @@
+//! A function's bytecode, with its side tables.
+//!
+//! An interpreter frame, from low addresses to high:
+//!
+//! ```text
+//! locals | return pc, caller's base, caller's body | r0: closure | r1...: parameters | other registers
+//!                                                  ^ base
+//! ```
+//!
+//! A caller lays the header, closure and arguments out at the top of its own registers (the *window*), so
+//! a call copies nothing.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use crate::{Func, Inst, Native, Op, Ref, Role, Signature, Str};
+
+/// The slots of a frame's header.
+pub const HEADER_SLOTS: usize = 3;
+/// The most that one frame's locals may add up to. What does not fit goes on the heap.
+pub const MAX_LOCALS_BYTES: usize = 32 << 10;
+/// The words at the start of a [`Catch`]'s local that belong to the machine.
+pub const CATCH_WORDS: usize = 6;
+
+/// A line of source.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Pos {
+    pub file: Str,
+    pub line: u32,
+}
+
+impl Default for Pos {
+    fn default() -> Pos {
+        Pos { file: Str::EMPTY, line: 0 }
+    }
+}
+
+/// The type of what a load or store touches.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+#[repr(u8)]
+pub enum AccessKind {
+    /// Unknown: a whole aggregate, or anything in a package that imports `unsafe`.
+    #[default]
+    Any,
+    Bits8,
+    Bits16,
+    Bits32,
+    Bits64,
+    Float32,
+    Float64,
+    /// Pointers, maps, channels and functions.
+    Pointer,
+    String,
+    Slice,
+    Interface,
+}
+
+/// What the optimiser may assume about a load or store. Two can overlap only when their kinds and their
+/// places both match, and the default of either matches everything.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Access {
+    pub kind: AccessKind,
+    /// 0 through a plain pointer, [`Access::ELEMENT`] in a slice or array, and otherwise a number that
+    /// stands for a field (the same for all fields of that name) or a global.
+    pub place: u32,
+    /// Nothing writes it once its object is set up: captures, boxes, itabs and the bytes of strings.
+    pub immutable: bool,
+}
+
+impl Access {
+    pub const ELEMENT: u32 = 1;
+}
+
+/// Memory in a frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Local {
+    /// In bytes, a multiple of 8.
+    pub size: u32,
+    /// In bytes from the frame's base, so negative.
+    pub offset: i32,
+}
+
+/// Where a function resumes when one of its deferred calls recovers: it returns `landing(&local)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Catch {
+    /// Begins with [`CATCH_WORDS`] words for the machine.
+    pub local: u32,
+    pub landing: Ref<Func>,
+    /// The start of the instructions that make that call. Nothing jumps there.
+    pub pc: u32,
+}
+
+pub struct CallSite {
+    pub func: Ref<Func>,
+    /// How often the interpreter made the call, while a JIT was listening.
+    pub count: AtomicU32,
+}
+
+pub struct IndirectSite {
+    pub signature: Signature,
+    /// For `CallMethod`, the method's index in its interface.
+    pub method: u32,
+    pub profile: CallProfile,
+}
+
+/// The first few functions that the interpreter reached from a site. Threads may lose each other's counts.
+#[derive(Default)]
+pub struct CallProfile {
+    targets: [(AtomicU64, AtomicU32); 4],
+    others: AtomicU32,
+}
+
+impl CallProfile {
+    #[inline]
+    pub fn record(&self, func: Ref<Func>) {
+        let bump = |count: &AtomicU32| count.store(count.load(Relaxed).saturating_add(1), Relaxed);
+        for (target, count) in &self.targets {
+            let seen = target.load(Relaxed);
+            if seen == 0 {
+                target.store(func.address(), Relaxed);
+            } else if seen != func.address() {
+                continue;
+            }
+            return bump(count);
+        }
+        bump(&self.others);
+    }
+
+    /// Each recorded function, with its number of calls.
+    pub fn targets(&self) -> impl Iterator<Item = (Ref<Func>, u32)> {
+        self.targets.iter().filter_map(|(target, count)| {
+            let address = target.load(Relaxed);
+            // SAFETY: `record` stores only the addresses of functions.
+            (address != 0).then(|| (unsafe { Ref::from_address(address) }, count.load(Relaxed)))
+        })
+    }
+
+    /// The number of calls that went to none of the [`targets`](Self::targets).
+    pub fn others(&self) -> u32 {
+        self.others.load(Relaxed)
+    }
+}
+
+/// Verified bytecode.
+#[non_exhaustive]
+pub struct Body {
+    pub func: Ref<Func>,
+    pub code: Box<[Inst]>,
+    pub constants: Box<[u64]>,
+    /// How many registers it names.
+    pub registers: u32,
+    /// How far above the base it was called with the frame reaches: registers and locals.
+    pub frame_slots: u32,
+    pub locals_slots: u32,
+    pub locals: Box<[Local]>,
+    pub calls: Box<[CallSite]>,
+    pub indirect_calls: Box<[IndirectSite]>,
+    pub natives: Box<[Native]>,
+    /// The targets of each `Switch`, as pcs.
+    pub tables: Box<[Box<[u32]>]>,
+    pub catch: Option<Catch>,
+    /// The line where the function is declared.
+    pub declared: Pos,
+    /// The pcs at which the line changes, in order.
+    pub(crate) lines: Box<[(u32, Pos)]>,
+    /// The instructions that have other than the default access, in order.
+    pub(crate) accesses: Box<[(u32, Access)]>,
+    /// Remarks from code generation for `gyre explain`, by the pc at which their loop begins.
+    pub loop_notes: Box<[(u32, &'static str)]>,
+}
+
+impl Body {
+    pub fn pos(&self, pc: usize) -> Pos {
+        let after = self.lines.partition_point(|&(start, _)| start as usize <= pc);
+        after.checked_sub(1).map_or(self.declared, |index| self.lines[index].1)
+    }
+
+    pub fn access(&self, pc: usize) -> Access {
+        let found = self.accesses.binary_search_by_key(&pc, |&(at, _)| at as usize);
+        found.map_or(Access::default(), |index| self.accesses[index].1)
+    }
+
+    /// For a call instruction, the registers of its arguments and of its results.
+    pub fn call_registers(&self, inst: Inst) -> Option<(Range<usize>, Range<usize>)> {
+        let counts =
+            |signature: &Signature| (HEADER_SLOTS + 1, signature.params.len(), signature.results.len());
+        let (skipped, params, results) = match inst.op {
+            Op::Call => counts(&self.calls.get(inst.bc() as usize)?.func.signature),
+            Op::CallClosure | Op::CallMethod => {
+                counts(&self.indirect_calls.get(usize::from(inst.c))?.signature)
+            }
+            Op::CallNative => {
+                let native = self.natives.get(inst.bc() as usize)?;
+                (0, native.params.into(), native.results.into())
+            }
+            _ => return None,
+        };
+        let window = usize::from(inst.a);
+        Some((window + skipped..window + skipped + params, window..window + results))
+    }
+
+    /// The runs of registers that `inst` reads.
+    pub fn uses(&self, inst: Inst) -> impl Iterator<Item = Range<usize>> {
+        inst.operands().filter_map(move |(role, field)| {
+            let first = field as usize;
+            match role {
+                Role::Use(count) => Some(first..first + usize::from(count)),
+                Role::UseDef => Some(first..first + 1),
+                Role::UseRun => Some(first..first + usize::from(inst.c)),
+                Role::Window => self.call_registers(inst).map(|(arguments, _)| arguments),
+                _ => None,
+            }
+        })
+    }
+
+    /// The run of registers that `inst` writes, which may be empty.
+    pub fn defs(&self, inst: Inst) -> Range<usize> {
+        let first = usize::from(inst.a);
+        match inst.op.roles().first() {
+            Some(&Role::Def(count)) => first..first + usize::from(count),
+            Some(Role::UseDef) => first..first + 1,
+            Some(Role::DefRun) => first..first + usize::from(inst.c),
+            Some(Role::Window) => self.call_registers(inst).map_or(0..0, |(_, results)| results),
+            _ => 0..0,
+        }
+    }
+
+    /// Where control can jump from `pc`, besides falling through.
+    pub fn targets(&self, pc: usize) -> impl Iterator<Item = usize> {
+        let inst = self.code[pc];
+        let table = if inst.op == Op::Switch { &self.tables[inst.bc() as usize][..] } else { &[] };
+        inst.target(pc).into_iter().chain(table.iter().map(|&target| target as usize))
+    }
+}

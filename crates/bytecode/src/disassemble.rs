@@ -1,0 +1,50 @@
+//! Prints bytecode, one instruction a line, from the roles in the instruction table.
+
+use std::fmt;
+
+use crate::{Body, Op, Role};
+
+impl fmt::Display for Body {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Body { func, declared, registers, .. } = self;
+        writeln!(out, "func {} ({}:{}), {registers} registers", func.name, declared.file, declared.line)?;
+        for pc in 0..self.code.len() {
+            write!(out, "{pc:>6}  line {:<5} ", self.pos(pc).line)?;
+            self.write_instruction(pc, out)?;
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+}
+
+impl Body {
+    /// Writes the instruction at `pc`: its name, its operands and, in brackets, its flags.
+    pub fn write_instruction(&self, pc: usize, out: &mut impl fmt::Write) -> fmt::Result {
+        let inst = self.code[pc];
+        out.write_str(inst.op.name())?;
+        for (role, field) in inst.operands() {
+            let index = field as usize;
+            match role {
+                Role::Unused => Ok(()),
+                Role::Def(_) | Role::Use(_) | Role::UseDef | Role::DefRun | Role::UseRun | Role::Window => {
+                    write!(out, " r{field}")
+                }
+                Role::Imm if inst.op == Op::AddImm => write!(out, " {}", field as i16),
+                Role::Imm => write!(out, " {field}"),
+                Role::WideImm => write!(out, " {}", field as i32),
+                Role::Const | Role::WideConst => match self.constants[index] as i64 {
+                    small @ -0xffff_ffff..=0xffff_ffff => write!(out, " #{small}"),
+                    bits => write!(out, " #{bits:#x}"),
+                },
+                Role::Target | Role::WideTarget | Role::WideTable => {
+                    self.targets(pc).try_for_each(|target| write!(out, " @{target}"))
+                }
+                Role::WideCallSite => write!(out, " {}", self.calls[index].func.name),
+                Role::WideNative => write!(out, " {}", self.natives[index].name),
+                Role::IndirectSite => write!(out, " site{field}"),
+                Role::WideLocal => write!(out, " local{field}"),
+            }?;
+        }
+        if inst.flags != 0 { write!(out, " [{:#x}]", inst.flags) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,118 @@
+//! Functions: Go ones, which get their body at the first call, and natives.
+
+use std::fmt;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicUsize};
+
+use smallvec::SmallVec;
+
+use crate::{Body, Kind, Scalar, Str, Type};
+
+/// The slots that a function takes and returns.
+///
+/// Parameters come in this order: the receiver, the declared parameters, then one pointer for each result
+/// that lives in memory. A value in memory is passed as a pointer to a copy that the callee may change.
+#[derive(Clone, PartialEq, Eq, Hash, Debug, Default)]
+pub struct Signature {
+    pub params: SmallVec<[Scalar; 16]>,
+    pub results: SmallVec<[Scalar; 16]>,
+}
+
+impl Signature {
+    /// The signature of values of the function type `func`.
+    pub fn of(func: &Type) -> Signature {
+        debug_assert_eq!(func.kind, Kind::Func);
+        let mut signature = Signature::default();
+        for param in func.params.iter() {
+            signature.params.extend(param.slots());
+        }
+        for result in func.results.iter() {
+            let side = if result.in_memory() { &mut signature.params } else { &mut signature.results };
+            side.extend(result.slots());
+        }
+        signature
+    }
+
+    /// The signature with a receiver of type `receiver` in front.
+    pub fn with_receiver(mut self, receiver: &Type) -> Signature {
+        self.params.insert_many(0, receiver.slots());
+        self
+    }
+
+    /// The signature with an interface's data word in front, as an itab's functions have it.
+    pub fn with_data_word(mut self) -> Signature {
+        self.params.insert(0, Scalar::Pointer);
+        self
+    }
+}
+
+#[derive(Clone, Copy, Default, Debug)]
+pub struct FuncFlags {
+    /// It only forwards to another function. Traces leave it out, and `recover` looks through it.
+    pub wrapper: bool,
+    /// No other goroutine runs at its entry or its back edges.
+    pub no_preempt: bool,
+    /// It is the user's code, not a bundled or standard package's.
+    pub user: bool,
+}
+
+#[repr(C)]
+pub struct Func {
+    /// Its own address: a closure begins with a `Func` pointer, so a `Func` is a closure without captures.
+    pub(crate) own_address: usize,
+    /// Where compiled code calls it. The JIT owns this field.
+    pub code: AtomicUsize,
+    /// The body, while the interpreter should run it. Null sends a call down the slow path, which produces
+    /// the body or enters machine code.
+    pub interpreted: AtomicPtr<Body>,
+    /// How many of the interpreter's samples fell in it.
+    pub heat: AtomicU32,
+    /// The front end's own key for it.
+    pub token: u32,
+    /// As a trace prints it, such as `main.(*node).size`.
+    pub name: Str,
+    pub signature: Signature,
+    pub flags: FuncFlags,
+    pub(crate) body: OnceLock<Body>,
+}
+
+impl Func {
+    /// The body, if it has been produced. [`Image::body`](crate::Image::body) produces it.
+    #[inline(always)]
+    pub fn body(&self) -> Option<&Body> {
+        self.body.get()
+    }
+}
+
+impl fmt::Debug for Func {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}", self.name)
+    }
+}
+
+/// What a native may do, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Effects {
+    /// Its results depend on its arguments alone, counting the bytes of strings. It cannot fail.
+    Pure,
+    /// It reads memory and keeps no pointer, though it may return one. It cannot fail.
+    Reads,
+    /// It may also allocate, keep its arguments and panic, but changes nothing that Go code can load.
+    Allocates,
+    /// Anything, including running other goroutines.
+    Any,
+}
+
+/// Takes the store's context and the argument slots, and leaves the results in the same slots.
+pub type NativeEntry = unsafe extern "C" fn(context: *mut u8, slots: *mut u64);
+
+/// The Rust half of a Go function that has no body.
+#[derive(Clone, Copy, Debug)]
+pub struct Native {
+    /// The import path, a dot and the name: `strconv.appendShortest`.
+    pub name: &'static str,
+    pub entry: NativeEntry,
+    pub params: u8,
+    pub results: u8,
+    pub effects: Effects,
+}

@@ -1,0 +1,304 @@
+//! Everything of a program that its stores share. It only grows, and its contents never move.
+
+use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use crate::interner::TypeTable;
+use crate::layout::shortest_period;
+use crate::refs::Arena;
+use crate::{
+    Body, Func, FuncFlags, InterfaceMethod, Itab, Kind, Layout, List, MAX_CURSORS, Method, Pattern, Ref,
+    SIZE_CLASSES, Signature, Str, Type, TypeInterner, flag,
+};
+
+/// The first words of the globals belong to the running goroutine: the scheduler swaps them. The Go
+/// variable `runtime.local` lies there.
+pub const GOROUTINE_STATE_WORDS: usize = 4;
+/// The room for a program's globals. Machine code reaches them by 32-bit offsets.
+pub const MAX_GLOBALS_BYTES: usize = 2000 << 20;
+/// How many bytes can be read at [`zeroes`].
+pub const ZERO_BYTES: usize = 1024;
+
+/// The address of some read-only zeroes, which is also that of every object of no size.
+pub fn zeroes() -> u64 {
+    static ZEROES: [u64; ZERO_BYTES / 8] = [0; ZERO_BYTES / 8];
+    ZEROES.as_ptr() as u64
+}
+
+/// Produces the parts of a program when they are first needed.
+///
+/// The image is locked meanwhile, so an implementation must not call [`Image::body`], [`Image::itab`],
+/// [`Image::methods`] or [`Image::runtime_func`]. It may need a deep stack.
+pub trait Frontend: Send {
+    /// The error is a complete diagnostic.
+    fn compile(&mut self, image: &Image, func: Ref<Func>) -> Result<Body, String>;
+    /// The method of this name in `ty`'s method set. `reflect` may have made `ty`, as a pointer to a
+    /// type that the front end knows or as one that it does not know at all.
+    fn method(&mut self, image: &Image, ty: Ref<Type>, name: Str, pkg_path: Str) -> Option<Method>;
+    /// The exported methods in `ty`'s method set, sorted by name.
+    fn methods(&mut self, image: &Image, ty: Ref<Type>) -> Vec<Method>;
+    /// A function of the package `runtime`.
+    fn runtime_func(&mut self, image: &Image, name: &str) -> Result<Ref<Func>, String>;
+}
+
+/// An itab, or the name of a method that the type lacks.
+type Implementation = Result<Ref<Itab>, Str>;
+
+#[derive(Default)]
+struct Tables {
+    arena: Arena,
+    strings: FxHashMap<Box<[u8]>, Str>,
+    patterns: FxHashMap<Box<[bool]>, Ref<Pattern>>,
+    layouts: FxHashMap<(usize, Ref<Pattern>), Ref<Layout>>,
+    itabs: FxHashMap<(Ref<Type>, Ref<Type>), Implementation>,
+    funcs: Vec<Ref<Func>>,
+    entry_stub: usize,
+    globals_end: usize,
+    pointer_globals: Vec<(u32, u32)>,
+}
+
+pub struct Image {
+    // Dropped first, since it holds handles to the rest.
+    frontend: Mutex<Option<Box<dyn Frontend>>>,
+    types: Mutex<TypeTable>,
+    tables: Mutex<Tables>,
+    no_pointers: Ref<Pattern>,
+    all_pointers: Ref<Pattern>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Tables {
+    fn add_pattern(&mut self, words: &[bool]) -> Ref<Pattern> {
+        let pack = |chunk: &[bool]| chunk.iter().rev().fold(0, |bits, &bit| bits << 1 | u64::from(bit));
+        let first_cursor = self.patterns.len() * SIZE_CLASSES.len();
+        let pattern =
+            Pattern { period: words.len(), bits: words.chunks(64).map(pack).collect(), first_cursor };
+        let pattern = self.arena.add(pattern);
+        self.patterns.insert(words.into(), pattern);
+        pattern
+    }
+}
+
+impl Default for Image {
+    fn default() -> Image {
+        let state_bytes = GOROUTINE_STATE_WORDS * 8;
+        let pointer_globals = vec![(0, state_bytes as u32)];
+        let mut tables = Tables { globals_end: state_bytes, pointer_globals, ..Tables::default() };
+        let (no_pointers, all_pointers) = (tables.add_pattern(&[]), tables.add_pattern(&[true]));
+        Image {
+            frontend: Mutex::default(),
+            types: Mutex::default(),
+            tables: tables.into(),
+            no_pointers,
+            all_pointers,
+        }
+    }
+}
+
+impl Image {
+    pub fn set_frontend(&self, frontend: Box<dyn Frontend>) {
+        *lock(&self.frontend) = Some(frontend);
+    }
+
+    fn ask<R>(&self, question: impl FnOnce(&mut (dyn Frontend + 'static)) -> R) -> Option<R> {
+        lock(&self.frontend).as_deref_mut().map(question)
+    }
+
+    /// Keeps `value` for as long as the image lives.
+    pub fn keep<T: Send + 'static>(&self, value: T) -> Ref<T> {
+        lock(&self.tables).arena.add(value)
+    }
+
+    /// Keeps `items` for as long as the image lives. A list of words serves as read-only data.
+    pub fn list<T: Send + 'static>(&self, items: Vec<T>) -> List<T> {
+        lock(&self.tables).arena.list(items)
+    }
+
+    pub fn string(&self, bytes: &[u8]) -> Str {
+        if bytes.is_empty() {
+            return Str::EMPTY;
+        }
+        let mut tables = lock(&self.tables);
+        if let Some(&known) = tables.strings.get(bytes) {
+            return known;
+        }
+        let owned: Box<[u8]> = bytes.into();
+        let string = Str::to(&owned);
+        tables.strings.insert(owned, string);
+        string
+    }
+
+    /// Starts making descriptors. Only one interner can be alive at a time.
+    pub fn types(&self) -> TypeInterner<'_> {
+        TypeInterner::new(self, lock(&self.types))
+    }
+
+    /// Declares a function. Its body is asked of the front end when it is needed.
+    pub fn add_func(&self, name: &str, signature: Signature, flags: FuncFlags, token: u32) -> Ref<Func> {
+        let func = self.keep(Func {
+            own_address: 0,
+            code: AtomicUsize::new(0),
+            interpreted: AtomicPtr::default(),
+            heat: AtomicU32::new(0),
+            token,
+            name: self.string(name.as_bytes()),
+            signature,
+            flags,
+            body: OnceLock::new(),
+        });
+        // SAFETY: it was made just above, and nothing refers to it yet.
+        unsafe { (*func.as_ptr()).own_address = func.address() as usize };
+        let mut tables = lock(&self.tables);
+        func.code.store(tables.entry_stub, Ordering::Relaxed);
+        tables.funcs.push(func);
+        func
+    }
+
+    /// Makes `stub` the machine code of every function, present and future, until it gets its own. The JIT
+    /// calls it once, before it compiles anything.
+    pub fn set_entry_stub(&self, stub: usize) {
+        let mut tables = lock(&self.tables);
+        tables.entry_stub = stub;
+        tables.funcs.iter().for_each(|func| func.code.store(stub, Ordering::Release));
+    }
+
+    /// The functions declared so far, in order.
+    pub fn funcs(&self) -> Vec<Ref<Func>> {
+        lock(&self.tables).funcs.clone()
+    }
+
+    /// The body of `func`, which the front end produces if need be.
+    pub fn body(&self, func: Ref<Func>) -> Result<Ref<Body>, String> {
+        if let Some(body) = func.body() {
+            return Ok(Ref::to(body));
+        }
+        let produce = |frontend: &mut (dyn Frontend + 'static)| match func.body() {
+            Some(body) => Ok(Ref::to(body)),
+            None => frontend.compile(self, func).map(|body| self.define(body)),
+        };
+        self.ask(produce).unwrap_or_else(|| Err(format!("{} has no body", func.name)))
+    }
+
+    /// Gives a function its body, unless it has one.
+    pub fn define(&self, body: Body) -> Ref<Body> {
+        let func = body.func;
+        Ref::to(func.body.get_or_init(|| body))
+    }
+
+    pub fn runtime_func(&self, name: &str) -> Result<Ref<Func>, String> {
+        self.ask(|frontend| frontend.runtime_func(self, name))
+            .unwrap_or_else(|| Err(format!("no runtime.{name}")))
+    }
+
+    /// The exported methods of `ty`, sorted by name.
+    pub fn methods(&self, ty: Ref<Type>) -> List<Method> {
+        *ty.methods
+            .get_or_init(|| self.list(self.ask(|frontend| frontend.methods(self, ty)).unwrap_or_default()))
+    }
+
+    /// The itab that makes `ty` an `interface`, or the name of a method that it lacks.
+    pub fn itab(&self, interface: Ref<Type>, ty: Ref<Type>) -> Result<Ref<Itab>, Str> {
+        self.itab_with(interface, ty, |wanted| {
+            self.ask(|frontend| frontend.method(self, ty, wanted.name, wanted.pkg_path)).flatten()
+        })
+    }
+
+    /// As [`itab`](Self::itab), for the front end, which finds the methods itself.
+    pub fn itab_with(
+        &self,
+        interface: Ref<Type>,
+        ty: Ref<Type>,
+        mut find: impl FnMut(&InterfaceMethod) -> Option<Method>,
+    ) -> Result<Ref<Itab>, Str> {
+        // Interfaces with the same methods share itabs, so converting between them costs nothing.
+        let key = (interface.underlying.unwrap_or(interface), ty);
+        if let Some(&known) = lock(&self.tables).itabs.get(&key) {
+            return known;
+        }
+        let funcs = interface.interface_methods.iter().map(|wanted| {
+            find(wanted)
+                .filter(|found| found.ty == wanted.ty)
+                .map(|found| found.func.address())
+                .ok_or(wanted.name)
+        });
+        let words: Result<Vec<u64>, Str> = [Ok(ty.address())].into_iter().chain(funcs).collect();
+        // SAFETY: an `Itab` is its first word, which is the address of a descriptor.
+        let itab = words.map(|words| unsafe { Ref::from_address(self.list(words).address()) });
+        *lock(&self.tables).itabs.entry(key).or_insert(itab)
+    }
+
+    /// The pattern of objects that hold no pointer.
+    pub fn no_pointers(&self) -> Ref<Pattern> {
+        self.no_pointers
+    }
+
+    /// The pattern of objects in which any word may be a pointer.
+    pub fn all_pointers(&self) -> Ref<Pattern> {
+        self.all_pointers
+    }
+
+    /// The layout of an object of `size` bytes, whose words repeat `pointers`.
+    pub fn layout(&self, size: usize, pointers: &[bool]) -> Ref<Layout> {
+        let words = shortest_period(pointers);
+        let mut tables = lock(&self.tables);
+        let pattern = match tables.patterns.get(words) {
+            Some(&known) => known,
+            // The collector tolerates a word that is no pointer, so this costs only precision.
+            None if (tables.patterns.len() + 1) * SIZE_CLASSES.len() > MAX_CURSORS => self.all_pointers,
+            None => tables.add_pattern(words),
+        };
+        let Tables { layouts, arena, .. } = &mut *tables;
+        *layouts.entry((size, pattern)).or_insert_with(|| arena.add(Layout::new(size, pattern)))
+    }
+
+    /// The layout of a variable of type `ty`. Its pattern also serves arrays of `ty`.
+    #[inline]
+    pub fn layout_of(&self, ty: &Type) -> Ref<Layout> {
+        *ty.layout.get_or_init(|| self.compute_layout(ty))
+    }
+
+    fn compute_layout(&self, ty: &Type) -> Ref<Layout> {
+        /// Beyond this, a precise pattern would cost more than it saves.
+        const MAX_PRECISE_BYTES: usize = 1 << 20;
+        let mut unit = Ref::to(ty);
+        while unit.kind == Kind::Array {
+            unit = unit.element();
+        }
+        if !ty.has(flag::HAS_POINTERS) || unit.size > MAX_PRECISE_BYTES {
+            return self.layout(ty.size, &[ty.has(flag::HAS_POINTERS)]);
+        }
+        let mut words = vec![false; unit.size / 8];
+        unit.mark_pointers(0, &mut words);
+        self.layout(ty.size, &words)
+    }
+
+    /// Reserves a zeroed global in every store, and returns its offset, unless there is no more room.
+    pub fn add_global(&self, size: usize, has_pointers: bool) -> Option<u32> {
+        let mut tables = lock(&self.tables);
+        let start = tables.globals_end;
+        let end =
+            start.checked_add(size)?.checked_next_multiple_of(8).filter(|&end| end <= MAX_GLOBALS_BYTES)?;
+        tables.globals_end = end;
+        match tables.pointer_globals.last_mut() {
+            _ if !has_pointers => {}
+            Some((_, last_end)) if *last_end as usize == start => *last_end = end as u32,
+            _ => tables.pointer_globals.push((start as u32, end as u32)),
+        }
+        Some(start as u32)
+    }
+
+    /// The bytes of globals reserved so far.
+    pub fn globals_size(&self) -> usize {
+        lock(&self.tables).globals_end
+    }
+
+    /// The start and end offsets of the globals that may hold pointers.
+    pub fn pointer_globals(&self) -> Vec<(u32, u32)> {
+        lock(&self.tables).pointer_globals.clone()
+    }
+}
