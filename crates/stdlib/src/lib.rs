@@ -1,1 +1,29 @@
 //! Internal to gyre: the bundled Go packages and their Rust halves.
+//!
+//! The Go source under `go/` is embedded by the build script. A Go function with no body is a native: the
+//! module named after its package lists it in a table. Nothing here is set up at start-up.
+
+use gyre_bytecode::Native;
+
+/// A Go file's name and text.
+pub type SourceFile = (&'static str, &'static str);
+
+/// Sorted by import path.
+static PACKAGES: &[(&str, &[SourceFile])] = include!(concat!(env!("OUT_DIR"), "/packages.rs"));
+
+static NATIVE_TABLES: &[&[Native]] = &[];
+
+/// The files of the bundled package with this import path, sorted by name.
+pub fn package(path: &str) -> Option<&'static [SourceFile]> {
+    PACKAGES.binary_search_by_key(&path, |&(known, _)| known).ok().map(|index| PACKAGES[index].1)
+}
+
+/// The import paths of the bundled packages, sorted.
+pub fn packages() -> impl Iterator<Item = &'static str> {
+    PACKAGES.iter().map(|&(path, _)| path)
+}
+
+/// The native with this qualified name, such as `os.sysRead`.
+pub fn native(name: &str) -> Option<Native> {
+    NATIVE_TABLES.iter().copied().flatten().find(|native| native.name == name).copied()
+}
