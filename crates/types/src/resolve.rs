@@ -1,0 +1,218 @@
+//! Resolving package-level declarations on demand, and what is known of each so far.
+//!
+//! A defined type has three independent steps: its name (which needs nothing), its underlying type, and
+//! its constraints. A function has two: its signature and its body. So has a variable with a declared type.
+
+use std::sync::Arc;
+
+use gyre_syntax::{Diagnostic, Name, with_stack};
+use rustc_hash::FxHashMap;
+
+use crate::check::{Binding, Unit};
+use crate::object::Progress;
+use crate::{Checker, Function, Initialiser, ObjectId, ObjectKind, PackageId, Type, TypeId};
+
+#[derive(Default)]
+pub(crate) struct Declarations {
+    types: FxHashMap<ObjectId, TypeDecl>,
+    methods: FxHashMap<(ObjectId, Name), ObjectId>,
+    /// The package-level type or alias that declares each type parameter whose constraint is unresolved.
+    pub param_owners: FxHashMap<ObjectId, ObjectId>,
+    pub constraints: FxHashMap<ObjectId, TypeId>,
+    /// The names that a generic function's signature gives to its type parameters.
+    pub param_names: FxHashMap<ObjectId, Vec<Binding>>,
+    /// `None` for a body with errors.
+    functions: FxHashMap<ObjectId, Option<Arc<Function>>>,
+    /// `None` while it is being checked, and if there is none.
+    pub initialisers: FxHashMap<ObjectId, Option<Arc<Initialiser>>>,
+    /// The variables and functions of its own package that a body or initialiser mentions.
+    pub references: FxHashMap<ObjectId, Vec<ObjectId>>,
+    /// What is being resolved, outermost first.
+    pub stack: Vec<ObjectId>,
+}
+
+#[derive(Default)]
+struct TypeDecl {
+    underlying: Option<TypeId>,
+    is_under_way: bool,
+    methods: Vec<ObjectId>,
+}
+
+impl Checker {
+    /// Makes an object's fields final.
+    pub(crate) fn resolve(&mut self, object: ObjectId) {
+        match self[object].progress {
+            Progress::Done => {}
+            Progress::UnderWay => self.report_cycle_to(object),
+            Progress::NotStarted => {
+                self[object].progress = Progress::UnderWay;
+                self.while_resolving(object, |checker| Unit::resolve_object(checker, object));
+                self[object].progress = Progress::Done;
+            }
+        }
+    }
+
+    pub(crate) fn while_resolving<T>(&mut self, object: ObjectId, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.declarations.stack.push(object);
+        let result = with_stack(|| work(self));
+        self.declarations.stack.pop();
+        result
+    }
+
+    /// The underlying type of a defined type, in terms of its type parameters.
+    pub(crate) fn declared_underlying(&mut self, decl: ObjectId) -> TypeId {
+        let state = self.declarations.types.entry(decl).or_default();
+        if let Some(underlying) = state.underlying {
+            return underlying;
+        }
+        if state.is_under_way {
+            self.report_cycle_to(decl);
+            return TypeId::INVALID;
+        }
+        state.is_under_way = true;
+        let underlying = self.while_resolving(decl, |checker| Unit::resolve_underlying(checker, decl));
+        self.set_underlying(decl, underlying);
+        underlying
+    }
+
+    /// The underlying type of a defined type, if it has been resolved.
+    pub(crate) fn known_underlying(&self, decl: ObjectId) -> Option<TypeId> {
+        self.declarations.types.get(&decl)?.underlying
+    }
+
+    /// Marks a local type as being resolved, which its declaration then does at once.
+    pub(crate) fn begin_underlying(&mut self, decl: ObjectId) {
+        self.declarations.types.entry(decl).or_default().is_under_way = true;
+    }
+
+    pub(crate) fn set_underlying(&mut self, decl: ObjectId, underlying: TypeId) {
+        self.declarations.types.entry(decl).or_default().underlying = Some(underlying);
+    }
+
+    /// The constraint of a type parameter, as written: it need not be an interface.
+    pub(crate) fn constraint(&mut self, param: TypeId) -> TypeId {
+        let (Type::Param(param) | Type::Unknown { param, .. }) = self[param] else { return TypeId::ANY };
+        if let Some(owner) = self.declarations.param_owners.remove(&param) {
+            for sibling in self[owner].type_params.clone().iter() {
+                if let Type::Param(sibling) = self[*sibling] {
+                    self.declarations.param_owners.remove(&sibling);
+                }
+            }
+            with_stack(|| Unit::resolve_constraints(self, owner));
+        }
+        self.declarations.constraints.get(&param).copied().unwrap_or(TypeId::ANY)
+    }
+
+    pub(crate) fn attach_method(&mut self, base: ObjectId, method: ObjectId) {
+        let name = self[method].name;
+        if name.is_blank() {
+            return;
+        }
+        let first = *self.declarations.methods.entry((base, name)).or_insert(method);
+        if first == method {
+            return self.declarations.types.entry(base).or_default().methods.push(method);
+        }
+        let (base, name, at) =
+            (self.text(self[base].name), self.text(name), self.sources.location(self[first].pos));
+        self.error(self[method].pos, format!("method {base}.{name} already declared at {at}"));
+    }
+
+    /// The methods declared on a defined type, in source order. They may be unresolved.
+    pub(crate) fn declared_methods(&self, decl: ObjectId) -> &[ObjectId] {
+        self.declarations.types.get(&decl).map_or(&[], |state| &state.methods)
+    }
+
+    pub(crate) fn declared_method(&self, decl: ObjectId, name: Name) -> Option<ObjectId> {
+        self.declarations.methods.get(&(decl, name)).copied()
+    }
+
+    pub(crate) fn references(&self, object: ObjectId) -> &[ObjectId] {
+        self.declarations.references.get(&object).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn check_function(&mut self, func: ObjectId) -> Option<Arc<Function>> {
+        if let Some(known) = self.declarations.functions.get(&func) {
+            return known.clone();
+        }
+        let errors = self.error_count;
+        self.resolve(func);
+        let function = Unit::check_function(self, func).filter(|_| self.error_count == errors).map(Arc::new);
+        self.declarations.functions.insert(func, function.clone());
+        function
+    }
+
+    pub(crate) fn check_initialiser(&mut self, variable: ObjectId) -> Option<Arc<Initialiser>> {
+        self.resolve(variable);
+        if !self.declarations.initialisers.contains_key(&variable) {
+            Unit::check_initialiser(self, variable);
+        }
+        self.declarations.initialisers.get(&variable).cloned().flatten()
+    }
+
+    /// Resolves every declaration of a package, and checks every initialiser and body.
+    pub(crate) fn check_declarations(&mut self, package: PackageId) {
+        let objects = self[package].objects.clone();
+        for &object in &objects {
+            self.resolve(object);
+            if let ObjectKind::Defined { .. } = self[object].kind {
+                self.finite_underlying(self[object].ty);
+                self.check_method_names(object);
+            }
+            if let Some(&first) = self[object].own_params().first() {
+                self.constraint(first);
+            }
+        }
+        for object in objects {
+            match self[object].kind {
+                ObjectKind::Global => drop(self.check_initialiser(object)),
+                ObjectKind::Func { .. } => drop(self.check_function(object)),
+                _ => {}
+            }
+        }
+    }
+
+    fn check_method_names(&mut self, decl: ObjectId) {
+        let Type::Struct(fields) = self.shape(self[decl].ty) else { return };
+        for field in fields.iter() {
+            let is_visible = field.member.package.is_none_or(|package| package == self[decl].package);
+            if is_visible && let Some(method) = self.declared_method(decl, field.member.name) {
+                let name = self.text(field.member.name);
+                self.error(self[method].pos, format!("field and method with the same name {name}"));
+            }
+        }
+    }
+
+    fn report_cycle_to(&mut self, object: ObjectId) {
+        let stack = &self.declarations.stack;
+        let mut cycle =
+            stack.iter().rposition(|&other| other == object).map_or(vec![object], |at| stack[at..].to_vec());
+        let first = (0..cycle.len()).min_by_key(|&at| self[cycle[at]].pos).unwrap_or(0);
+        cycle.rotate_left(first);
+        self.report_cycle(&cycle);
+    }
+
+    /// Reports, at the first of them, objects that each need the next.
+    pub(crate) fn report_cycle(&mut self, cycle: &[ObjectId]) {
+        const MAX_NOTES: usize = 20;
+        let is_type =
+            |&object: &ObjectId| matches!(self[object].kind, ObjectKind::Defined { .. } | ObjectKind::Alias);
+        let name = |object: ObjectId| self.text(self[object].name);
+        let first = name(cycle[0]);
+        let message = match (is_type(&cycle[0]), cycle.len()) {
+            (true, 1) => format!("invalid recursive type: {first} refers to itself"),
+            (true, _) => format!("invalid recursive type {first}"),
+            _ if cycle.iter().any(is_type) || matches!(self[cycle[0]].kind, ObjectKind::Func { .. }) => {
+                format!("invalid cycle in declaration of {first}")
+            }
+            (false, 1) => format!("initialization cycle: {first} refers to itself"),
+            (false, _) => format!("initialization cycle for {first}"),
+        };
+        let mut error = Diagnostic::new(self[cycle[0]].pos, message);
+        for (&from, &to) in cycle.iter().zip(cycle.iter().cycle().skip(1)).take(MAX_NOTES) {
+            if from != to {
+                error = error.with_note(self[from].pos, format!("{} refers to {}", name(from), name(to)));
+            }
+        }
+        self.report(error);
+    }
+}
