@@ -47,6 +47,12 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Adds an expression, which may be one that the text does not have.
+    pub fn add_expr(&mut self, span: Span, kind: ExprKind) -> ExprId {
+        self.exprs.push(Expr { kind, span });
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
     pub fn expr_count(&self) -> usize {
         self.exprs.len()
     }

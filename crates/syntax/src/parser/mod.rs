@@ -13,7 +13,7 @@ mod types;
 
 use std::sync::Arc;
 
-use crate::ast::{Block, Body, Expr, ExprId, ExprKind, File, Ident, List, Stmt, StmtId, StmtKind, Tree};
+use crate::ast::{Block, Body, ExprId, ExprKind, File, Ident, List, Stmt, StmtId, StmtKind, Tree};
 use crate::scanner::Scanner;
 use crate::token::Token;
 use crate::{Constraint, Diagnostic, MAX_CHAIN, MAX_NESTING, Name, Names, Pos, SourceFile, Sources, Span};
@@ -177,8 +177,7 @@ impl<'a> Parser<'a> {
 
     /// Adds an expression that runs from `start` to the last token taken.
     fn add_expr(&mut self, start: Pos, kind: ExprKind) -> ExprId {
-        self.tree.exprs.push(Expr { kind, span: self.span_from(start) });
-        ExprId(self.tree.exprs.len() as u32 - 1)
+        self.tree.add_expr(self.span_from(start), kind)
     }
 
     /// Adds a statement that runs from `start` to the last token taken.

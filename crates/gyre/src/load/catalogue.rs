@@ -1,0 +1,85 @@
+//! What the loader found, in the form that the checker asks for.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use gyre_syntax::{Diagnostic, Mode, Pos, Sources};
+use gyre_types::{Importer, PackageHeader, PackageSource};
+use rustc_hash::FxHashMap;
+
+/// Lives as long as the program, as a bundled package may be first needed at any time. It reads no files.
+pub(crate) struct Catalogue {
+    sources: Arc<Sources>,
+    /// Untrusted packages, until the checker takes them.
+    parsed: FxHashMap<String, (PackageHeader, Option<PackageSource>)>,
+    /// What each import of an untrusted package means, by importer and path.
+    imports: FxHashMap<(String, String), Result<PackageHeader, String>>,
+    /// Go declarations of the host's packages.
+    host: FxHashMap<String, String>,
+}
+
+impl Catalogue {
+    pub(super) fn new(sources: Arc<Sources>, host: Vec<(String, String)>) -> Catalogue {
+        let (parsed, imports) = Default::default();
+        Catalogue { sources, parsed, imports, host: host.into_iter().collect() }
+    }
+
+    pub(super) fn add(&mut self, header: &PackageHeader, source: PackageSource) {
+        self.parsed.insert(header.path.clone(), (header.clone(), Some(source)));
+    }
+
+    pub(super) fn record_import(&mut self, from: &PackageHeader, path: &str, outcome: Result<PackageHeader, String>) {
+        self.imports.insert((from.path.clone(), path.into()), outcome);
+    }
+
+    /// The header of a bundled package, or of one of the host's.
+    pub(super) fn trusted(&self, path: &str) -> Option<PackageHeader> {
+        (gyre_stdlib::has_package(path) || self.host.contains_key(path))
+            .then(|| PackageHeader { path: path.into(), name: default_name(path).into(), is_trusted: true })
+    }
+
+    fn trusted_files(&mut self, path: &str) -> Vec<(String, Cow<'static, str>)> {
+        match self.host.get_mut(path) {
+            Some(text) => vec![(format!("{path}/host.go"), std::mem::take(text).into())],
+            None => bundled_files(path),
+        }
+    }
+}
+
+/// The name that a package has by convention: the last element of its path that is not a major version.
+pub(crate) fn default_name(path: &str) -> &str {
+    let is_version = |element: &str| element.strip_prefix('v').is_some_and(|n| n.parse::<u32>().is_ok());
+    path.rsplit('/').find(|element| !is_version(element)).unwrap_or(path)
+}
+
+fn bundled_files(path: &str) -> Vec<(String, Cow<'static, str>)> {
+    gyre_stdlib::package_files(path)
+}
+
+impl Importer for Catalogue {
+    fn locate(&mut self, path: &str, from: Option<&PackageHeader>) -> Result<PackageHeader, String> {
+        let known = match from {
+            Some(from) if from.is_trusted => None,
+            Some(from) => self.imports.get(&(from.path.clone(), path.into())).cloned(),
+            None => self.parsed.get(path).map(|(header, _)| Ok(header.clone())),
+        };
+        known.unwrap_or_else(|| self.trusted(path).ok_or_else(|| format!("package {path} is not bundled with gyre")))
+    }
+
+    fn load(&mut self, header: &PackageHeader) -> PackageSource {
+        if !header.is_trusted {
+            return self.parsed.get_mut(&header.path).and_then(|(_, source)| source.take()).unwrap_or_default();
+        }
+        let mut package = PackageSource::default();
+        for (name, text) in self.trusted_files(&header.path) {
+            let Some(source) = self.sources.add(name, text) else {
+                package.diagnostics.push(Diagnostic::new(Pos::NONE, super::files::PROGRAM_TOO_LARGE));
+                break;
+            };
+            let (file, diagnostics) = gyre_syntax::parse(&self.sources, source, Mode::SkipBodies);
+            package.files.push(Arc::new(file));
+            package.diagnostics.extend(diagnostics);
+        }
+        package
+    }
+}

@@ -1,0 +1,260 @@
+//! Finding, reading and parsing the packages of a program.
+//!
+//! The loader walks the whole graph of untrusted packages before any checking, so everything that can go
+//! wrong with a file or an import is known at compile time. What it finds becomes a [`Catalogue`], which
+//! the checker consults. Only bundled packages are left to be parsed when they are first used.
+
+mod catalogue;
+mod embed;
+mod environment;
+mod files;
+mod imports;
+pub(crate) mod modules;
+mod tags;
+mod testing;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use gyre_syntax::ast::File;
+use gyre_syntax::{Diagnostic, Pos, Sources, Span};
+use gyre_types::{PackageHeader, PackageSource};
+use rustc_hash::FxHashMap;
+
+pub(crate) use catalogue::Catalogue;
+use environment::Environment;
+pub(crate) use files::go_files_in;
+use modules::Workspace;
+
+use crate::source::{Resolver, Source, SourceKind};
+use crate::{Capabilities, Capability};
+
+/// The path of a package that is given as a list of files, as the go command names it.
+pub(crate) const LOOSE_FILES: &str = "command-line-arguments";
+
+/// What the host lets a program import.
+pub(crate) struct Policy<'a> {
+    pub capabilities: Capabilities,
+    pub tags: &'a [String],
+    pub resolver: Option<&'a Resolver>,
+    /// The Go text of each of the host's packages, by import path.
+    pub host_packages: Vec<(String, String)>,
+}
+
+pub(crate) struct Loaded {
+    pub root: PackageHeader,
+    pub catalogue: Catalogue,
+    pub installed: InstalledImports,
+}
+
+/// Where a package came from, which decides what it may import.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Origin {
+    User,
+    /// The source tree of an installed Go.
+    Installed,
+    /// Written by gyre, so it may import anything.
+    Generated,
+}
+
+/// A parsed package whose imports have not been followed yet.
+struct Package {
+    header: PackageHeader,
+    /// What others import it by. A program's header says `main` instead.
+    import_path: String,
+    origin: Origin,
+    dir: Option<PathBuf>,
+    files: Vec<File>,
+    version: Option<u32>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// For each file taken from an installed Go, the user's import that led to it.
+#[derive(Default)]
+pub(crate) struct InstalledImports {
+    files: Vec<(Span, Entry)>,
+}
+
+#[derive(Clone)]
+struct Entry {
+    path: String,
+    span: Span,
+}
+
+impl InstalledImports {
+    /// Moves an error inside an installed Go's package to the import that the user can do something about.
+    pub fn blame(&self, sources: &Sources, diagnostic: Diagnostic) -> Diagnostic {
+        let at = diagnostic.span.start;
+        let Some((_, entry)) = self.files.iter().find(|(file, _)| (file.start..=file.end).contains(&at)) else {
+            return diagnostic;
+        };
+        let message = format!(
+            "package {} is not bundled with gyre, and the installed Go's source for it cannot run here",
+            entry.path
+        );
+        let cause = format!("{}: {}", sources.location(at), diagnostic.message);
+        Diagnostic::new(entry.span, message).with_note(Pos::NONE, cause).with_help(imports::USE_GO)
+    }
+}
+
+struct Loader<'a> {
+    sources: &'a Arc<Sources>,
+    policy: Policy<'a>,
+    environment: Environment,
+    /// Where to start looking for `go.mod`. Sources given as text have no modules.
+    root_dir: Option<PathBuf>,
+    workspace: Option<Option<Workspace>>,
+    catalogue: Catalogue,
+    /// The outcome of each import path that has been looked up.
+    located: FxHashMap<String, Result<(PackageHeader, Origin), String>>,
+    /// The packages whose imports are being followed, outermost first.
+    stack: Vec<String>,
+    /// The user's import that is being followed into an installed Go.
+    entry: Option<Entry>,
+    installed: InstalledImports,
+    /// Errors in `go.mod` and its kin.
+    module_errors: Vec<Diagnostic>,
+}
+
+/// Loads a program or a package, and all that it imports.
+pub(crate) fn load(sources: &Arc<Sources>, source: &Source, mut policy: Policy<'_>) -> Result<Loaded, Vec<Diagnostic>> {
+    let mut loader = Loader {
+        sources,
+        catalogue: Catalogue::new(sources.clone(), std::mem::take(&mut policy.host_packages)),
+        policy,
+        environment: Environment::default(),
+        root_dir: None,
+        workspace: None,
+        located: FxHashMap::default(),
+        stack: Vec::new(),
+        entry: None,
+        installed: InstalledImports::default(),
+        module_errors: Vec::new(),
+    };
+    let root = loader.root(source);
+    match root {
+        _ if !loader.module_errors.is_empty() => Err(loader.module_errors),
+        Ok(root) => Ok(Loaded { root, catalogue: loader.catalogue, installed: loader.installed }),
+        Err(message) => Err(vec![Diagnostic::new(Pos::NONE, message)]),
+    }
+}
+
+impl Loader<'_> {
+    fn root(&mut self, source: &Source) -> Result<PackageHeader, String> {
+        let mut root = Package::new(LOOSE_FILES, Origin::User);
+        match &source.kind {
+            SourceKind::Import(path) => {
+                self.root_dir = Some(PathBuf::from("."));
+                return self.locate(path, Span::default()).map(|(header, _)| header);
+            }
+            SourceKind::Memory(files) => {
+                files.iter().for_each(|file| self.add_file(&mut root, &file.name, file.bytes.clone()));
+            }
+            SourceKind::Paths(paths) => self.read_root(&mut root, paths, source.with_tests)?,
+        }
+        if source.with_tests {
+            return self.test_program(root);
+        }
+        root.settle_name()?;
+        if root.header.name == "main" {
+            root.header.path = "main".into();
+        }
+        Ok(self.follow_imports(root))
+    }
+
+    fn read_root(&mut self, root: &mut Package, paths: &[PathBuf], with_tests: bool) -> Result<(), String> {
+        if let [dir] = paths
+            && dir.is_dir()
+        {
+            self.root_dir = Some(dir.clone());
+            if let Some((path, version)) = self.workspace().and_then(|workspace| workspace.package_at(dir)) {
+                *root = Package::new(&path, Origin::User);
+                root.version = version;
+            }
+            return self.read_dir(root, dir, with_tests);
+        }
+        for path in paths {
+            self.add_file(root, &path.to_string_lossy(), files::read(path)?);
+        }
+        root.dir = paths.first().and_then(|path| path.parent()).map(|dir| or_current(dir).to_owned());
+        self.root_dir = root.dir.clone();
+        Ok(())
+    }
+
+    /// The modules around the root, which are read when they are first needed.
+    fn workspace(&mut self) -> Option<&mut Workspace> {
+        self.workspace
+            .get_or_insert_with(|| {
+                let found = Workspace::around(self.root_dir.as_deref()?, self.sources, &self.environment);
+                found.map_err(|error| self.module_errors.push(error)).ok()?
+            })
+            .as_mut()
+    }
+
+    /// Loads everything that a package imports, then enters it in the catalogue.
+    fn follow_imports(&mut self, mut package: Package) -> PackageHeader {
+        self.located.insert(package.import_path.clone(), Ok((package.header.clone(), package.origin)));
+        self.stack.push(package.import_path.clone());
+        let mut files = std::mem::take(&mut package.files);
+        for file in &mut files {
+            for import in &file.imports {
+                if &*import.path != "unsafe" {
+                    let outcome = gyre_syntax::with_stack(|| self.import(&package, &import.path, import.span));
+                    self.catalogue.record_import(&package.header, &import.path, outcome);
+                } else if !self.may(Capability::Unsafe) && !import.name.is_some_and(|name| name.name.is_blank()) {
+                    let message = "package unsafe is not available in the sandbox";
+                    package.diagnostics.push(Diagnostic::new(import.span, message));
+                }
+            }
+            self.embed_files(&mut package, file);
+            if let (Origin::Installed, Some(entry)) = (package.origin, &self.entry) {
+                let whole = Span { start: file.source.pos(0), end: file.source.pos(file.source.text().len()) };
+                self.installed.files.push((whole, entry.clone()));
+            }
+        }
+        self.stack.pop();
+        let Package { header, version, diagnostics, .. } = package;
+        let files = files.into_iter().map(Arc::new).collect();
+        self.catalogue.add(&header, PackageSource { files, version, diagnostics });
+        header
+    }
+
+    fn may(&self, capability: Capability) -> bool {
+        self.policy.capabilities.contains(capability)
+    }
+}
+
+impl Package {
+    fn new(path: &str, origin: Origin) -> Package {
+        Package {
+            header: PackageHeader { path: path.into(), name: String::new(), is_trusted: false },
+            import_path: path.into(),
+            origin,
+            dir: None,
+            files: Vec::new(),
+            version: None,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    /// Takes the package's name from its files, which must agree.
+    fn settle_name(&mut self) -> Result<(), String> {
+        let Some(first) = self.files.first() else {
+            return if self.diagnostics.is_empty() { Err("no Go files were given".into()) } else { Ok(()) };
+        };
+        self.header.name = first.names.text(first.package.name).into();
+        let is_stranger = |file: &&File| file.package.name != first.package.name;
+        if let Some(other) = self.files.iter().find(is_stranger).filter(|_| self.diagnostics.is_empty()) {
+            let name = other.names.text(other.package.name);
+            let message = format!("found packages {} and {name} in one directory", self.header.name);
+            let note = format!("package {} is declared here", self.header.name);
+            self.diagnostics.push(Diagnostic::new(other.package.pos, message).with_note(first.package.pos, note));
+        }
+        Ok(())
+    }
+}
+
+/// The parent of a bare file name is the empty path, which the system does not accept.
+fn or_current(dir: &Path) -> &Path {
+    if dir.as_os_str().is_empty() { Path::new(".") } else { dir }
+}
