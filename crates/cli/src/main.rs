@@ -1,3 +1,63 @@
 //! The gyre command: run Go source and EVM bytecode.
 
-fn main() {}
+#![forbid(unsafe_code)]
+
+mod check;
+mod flags;
+mod report;
+mod target;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  gyre hello.go                  run a file
+  gyre run ./cmd/tool -n 3       run a package, with arguments
+  gyre run --sandbox --timeout 2s untrusted.go
+  gyre check ./...               type-check every package under this directory
+  gyre test -v -run Parse        run some tests of the package in this directory";
+
+/// Run Go source at once, with no toolchain.
+#[derive(Parser)]
+#[command(name = "gyre", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Type-check packages without running them
+    Check(check::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The command line, with `gyre FILE` spelt out as `gyre run FILE`.
+fn arguments() -> Vec<OsString> {
+    let mut args: Vec<OsString> = std::env::args_os().collect();
+    let Some(first) = args.get(1).map(|first| first.to_string_lossy().into_owned()) else { return args };
+    let is_ours =
+        Command::has_subcommand(&first) || matches!(&*first, "help" | "-h" | "--help" | "-V" | "--version");
+    // Any other bare word is more likely a misspelt command, which clap can put right.
+    if !is_ours && (first.contains(['-', '.', '/']) || Path::new(&first).exists()) {
+        args.insert(1, "run".into());
+    }
+    args
+}
+
+fn main() -> ExitCode {
+    match Cli::parse_from(arguments()).command {
+        Command::Check(args) => check::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "gyre", &mut script);
+            report::print(&String::from_utf8_lossy(&script));
+            ExitCode::SUCCESS
+        }
+    }
+}

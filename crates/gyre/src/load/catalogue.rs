@@ -28,14 +28,22 @@ impl Catalogue {
         self.parsed.insert(header.path.clone(), (header.clone(), Some(source)));
     }
 
-    pub(super) fn record_import(&mut self, from: &PackageHeader, path: &str, outcome: Result<PackageHeader, String>) {
+    pub(super) fn record_import(
+        &mut self,
+        from: &PackageHeader,
+        path: &str,
+        outcome: Result<PackageHeader, String>,
+    ) {
         self.imports.insert((from.path.clone(), path.into()), outcome);
     }
 
     /// The header of a bundled package, or of one of the host's.
     pub(super) fn trusted(&self, path: &str) -> Option<PackageHeader> {
-        (gyre_stdlib::has_package(path) || self.host.contains_key(path))
-            .then(|| PackageHeader { path: path.into(), name: default_name(path).into(), is_trusted: true })
+        (is_bundled(path) || self.host.contains_key(path)).then(|| PackageHeader {
+            path: path.into(),
+            name: default_name(path).into(),
+            is_trusted: true,
+        })
     }
 
     fn trusted_files(&mut self, path: &str) -> Vec<(String, Cow<'static, str>)> {
@@ -52,8 +60,33 @@ pub(crate) fn default_name(path: &str) -> &str {
     path.rsplit('/').find(|element| !is_version(element)).unwrap_or(path)
 }
 
+pub(crate) fn is_bundled(path: &str) -> bool {
+    #[cfg(debug_assertions)]
+    if files_under_development(path).is_some() {
+        return true;
+    }
+    gyre_stdlib::package(path).is_some()
+}
+
 fn bundled_files(path: &str) -> Vec<(String, Cow<'static, str>)> {
-    gyre_stdlib::package_files(path)
+    #[cfg(debug_assertions)]
+    if let Some(files) = files_under_development(path) {
+        return files;
+    }
+    let files = gyre_stdlib::package(path).unwrap_or_default();
+    files.iter().map(|&(name, text)| (format!("{path}/{name}"), text.into())).collect()
+}
+
+/// With `GYRE_STDLIB_DIR` set, a debug build reads bundled packages from there, so editing one needs no rebuild.
+#[cfg(debug_assertions)]
+fn files_under_development(path: &str) -> Option<Vec<(String, Cow<'static, str>)>> {
+    let dir = std::path::Path::new(&std::env::var_os("GYRE_STDLIB_DIR")?).join(path);
+    let mut files = super::go_files_in(&dir, &[]);
+    files.retain(|file| !file.to_string_lossy().ends_with("_test.go"));
+    let read = |file: &std::path::PathBuf| {
+        Some((file.display().to_string(), std::fs::read_to_string(file).ok()?.into()))
+    };
+    files.iter().map(read).collect::<Option<Vec<_>>>().filter(|files| !files.is_empty())
 }
 
 impl Importer for Catalogue {
@@ -63,12 +96,18 @@ impl Importer for Catalogue {
             Some(from) => self.imports.get(&(from.path.clone(), path.into())).cloned(),
             None => self.parsed.get(path).map(|(header, _)| Ok(header.clone())),
         };
-        known.unwrap_or_else(|| self.trusted(path).ok_or_else(|| format!("package {path} is not bundled with gyre")))
+        known.unwrap_or_else(|| {
+            self.trusted(path).ok_or_else(|| format!("package {path} is not bundled with gyre"))
+        })
     }
 
     fn load(&mut self, header: &PackageHeader) -> PackageSource {
         if !header.is_trusted {
-            return self.parsed.get_mut(&header.path).and_then(|(_, source)| source.take()).unwrap_or_default();
+            return self
+                .parsed
+                .get_mut(&header.path)
+                .and_then(|(_, source)| source.take())
+                .unwrap_or_default();
         }
         let mut package = PackageSource::default();
         for (name, text) in self.trusted_files(&header.path) {

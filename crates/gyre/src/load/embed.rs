@@ -9,9 +9,9 @@ use gyre_syntax::{Diagnostic, Name, Span};
 use super::{Loader, Package, files};
 use crate::Capability;
 
-/// The bundled function that builds an `embed.FS` from names and contents, in turn.
-const FS_PACKAGE: &str = "internal/embedded";
-const FS_FUNCTION: &str = "FS";
+/// The bundled generic function that builds an `embed.FS` from names and contents, in turn.
+const FS_PACKAGE: &str = "internal/embedfs";
+const FS_FUNCTION: &str = "Of";
 /// The name that it is imported by, which no source text can spell.
 const FS_IMPORT: &str = "go:embed";
 
@@ -20,7 +20,8 @@ type Matches = BTreeMap<String, PathBuf>;
 
 impl Loader<'_> {
     pub(super) fn embed_files(&self, package: &mut Package, file: &mut File) {
-        let mut unclaimed: Vec<_> = file.directives.iter().filter(|d| &*d.name == "embed").map(|d| d.pos).collect();
+        let mut unclaimed: Vec<_> =
+            file.directives.iter().filter(|d| &*d.name == "embed").map(|d| d.pos).collect();
         if unclaimed.is_empty() {
             return;
         }
@@ -46,11 +47,19 @@ impl Loader<'_> {
             let name = ident(&mut file.tree, span, self.sources.intern(FS_IMPORT));
             file.imports.push(Import { name: Some(name), path: FS_PACKAGE.into(), span });
         }
-        package.diagnostics.extend(unclaimed.into_iter().map(|pos| Diagnostic::new(pos, "misplaced go:embed directive")));
+        package
+            .diagnostics
+            .extend(unclaimed.into_iter().map(|pos| Diagnostic::new(pos, "misplaced go:embed directive")));
     }
 
     /// Returns whether the variable is a file system, not a single file.
-    fn initialise(&self, spec: &mut VarSpec, tree: &mut Tree, dir: &Path, span: Span) -> Result<bool, String> {
+    fn initialise(
+        &self,
+        spec: &mut VarSpec,
+        tree: &mut Tree,
+        dir: &Path,
+        span: Span,
+    ) -> Result<bool, String> {
         if spec.names.len() > 1 {
             return Err("go:embed cannot apply to multiple vars".into());
         }
@@ -58,12 +67,17 @@ impl Loader<'_> {
             return Err("go:embed cannot apply to var with initializer".into());
         };
         let is_fs = match tree[tree.unparen(ty)].kind {
-            ExprKind::Name(name) | ExprKind::Selector { field: Ident { name, .. }, .. } => self.sources.text(name) == "FS",
+            ExprKind::Name(name) | ExprKind::Selector { field: Ident { name, .. }, .. } => {
+                self.sources.text(name) == "FS"
+            }
             _ => false,
         };
         let matches = resolve(dir, &spec.embeds)?;
         if !is_fs && matches.len() > 1 {
-            return Err(format!("invalid go:embed: multiple files for type {}", self.sources.snippet(tree[ty].span)));
+            return Err(format!(
+                "invalid go:embed: multiple files for type {}",
+                self.sources.snippet(tree[ty].span)
+            ));
         }
         let mut args: Vec<ExprId> = Vec::new();
         for (name, path) in matches {
@@ -72,12 +86,13 @@ impl Loader<'_> {
             }
             args.push(tree.add_expr(span, ExprKind::String(files::read(&path)?.into())));
         }
+        spec.ty = None;
         let func = if is_fs {
             let base = ident(tree, span, self.sources.intern(FS_IMPORT)).id;
             let field = ident(tree, span, self.sources.intern(FS_FUNCTION));
-            tree.add_expr(span, ExprKind::Selector { base, field })
+            let base = tree.add_expr(span, ExprKind::Selector { base, field });
+            tree.add_expr(span, ExprKind::Index { base, lbrack: span.start, indices: [ty].into() })
         } else {
-            spec.ty = None;
             ty
         };
         let call = ExprKind::Call { func, lparen: span.start, args: args.into(), ellipsis: None };
@@ -106,7 +121,8 @@ fn expand(dir: &Path, pattern: &str) -> Result<Matches, String> {
     let mut found = vec![(String::new(), dir.to_owned())];
     for element in pattern.split('/') {
         let glob = glob::Pattern::new(&element.replace("[^", "[!").replace("**", "*"));
-        let glob = glob.ok().filter(|_| !matches!(element, "" | "." | "..")).ok_or("invalid pattern syntax")?;
+        let glob =
+            glob.ok().filter(|_| !matches!(element, "" | "." | "..")).ok_or("invalid pattern syntax")?;
         found = found.iter().flat_map(|(name, path)| children(name, path)).collect();
         found.retain(|(name, _)| glob.matches(base_name(name)));
         if let Some((name, _)) = found.iter().find(|(_, path)| path.join("go.mod").exists()) {
@@ -138,7 +154,8 @@ fn children(name: &str, dir: &Path) -> Vec<(String, PathBuf)> {
     let child = |entry: std::fs::DirEntry| {
         let base = entry.file_name().into_string().ok()?;
         let is_version_control = matches!(base.as_str(), ".git" | ".hg" | ".svn" | ".bzr");
-        (!is_version_control).then(|| (if name.is_empty() { base } else { format!("{name}/{base}") }, entry.path()))
+        (!is_version_control)
+            .then(|| (if name.is_empty() { base } else { format!("{name}/{base}") }, entry.path()))
     };
     std::fs::read_dir(dir).into_iter().flatten().flatten().filter_map(child).collect()
 }

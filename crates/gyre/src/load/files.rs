@@ -19,7 +19,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
         file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(io::Error::other(format!("the file is too large: the limit is {} MiB", MAX_FILE_BYTES >> 20)));
+            return Err(io::Error::other(format!(
+                "the file is too large: the limit is {} MiB",
+                MAX_FILE_BYTES >> 20
+            )));
         }
         Ok(bytes)
     };
@@ -33,7 +36,8 @@ pub(super) fn describe(path: &Path, error: &io::Error) -> String {
 
 /// Decodes a file's bytes, and gives its text a place among the program's positions.
 pub(super) fn register(sources: &Sources, name: &str, bytes: Vec<u8>) -> Result<Arc<SourceFile>, Diagnostic> {
-    let add = |text: String| sources.add(name, text).ok_or_else(|| Diagnostic::new(Pos::NONE, PROGRAM_TOO_LARGE));
+    let add =
+        |text: String| sources.add(name, text).ok_or_else(|| Diagnostic::new(Pos::NONE, PROGRAM_TOO_LARGE));
     match gyre_syntax::decode(bytes) {
         Ok(text) => add(text),
         Err(error) => Err(Diagnostic::new(add(error.text)?.pos(error.offset), error.message)),
@@ -70,7 +74,9 @@ fn select(dir: &Path, extra_tags: &[String], with_tests: bool) -> Result<Vec<(Pa
             if (with_tests || !name.ends_with("_test.go")) && path.is_file() {
                 let bytes = read(&path)?;
                 let text = gyre_syntax::decode(bytes.clone()).unwrap_or_else(|error| error.text);
-                if Constraint::of_file(&text).map_or(true, |constraint| constraint.holds(&|tag| tags.has(tag))) {
+                if Constraint::of_file(&text)
+                    .map_or(true, |constraint| constraint.holds(&|tag| tags.has(tag)))
+                {
                     files.push((path, bytes));
                 }
             }

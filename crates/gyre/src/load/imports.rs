@@ -15,8 +15,18 @@ pub(super) const USE_GO: &str = "run this program with the go command instead";
 
 /// Standard packages that need parts of Go's own runtime, so that trying their source is pointless.
 const UNSUPPORTED: [&str; 12] = [
-    "crypto/tls", "expvar", "log/syslog", "net", "net/http", "net/rpc", "net/smtp", "os/user", "plugin",
-    "runtime/cgo", "runtime/pprof", "runtime/trace",
+    "crypto/tls",
+    "expvar",
+    "log/syslog",
+    "net",
+    "net/http",
+    "net/rpc",
+    "net/smtp",
+    "os/user",
+    "plugin",
+    "runtime/cgo",
+    "runtime/pprof",
+    "runtime/trace",
 ];
 
 /// What follows `prefix` in a path that is `prefix` or lies under it.
@@ -32,7 +42,8 @@ fn looks_standard(path: &str) -> bool {
 
 /// Besides matching the go command, this keeps a path from leaving the directory that it is joined to.
 pub(crate) fn validate(path: &str) -> Result<(), String> {
-    let is_forbidden = |c: char| c.is_whitespace() || c.is_control() || "!\"#$%&'()*,:;<=>?[\\]^`{|}\u{fffd}".contains(c);
+    let is_forbidden =
+        |c: char| c.is_whitespace() || c.is_control() || "!\"#$%&'()*,:;<=>?[\\]^`{|}\u{fffd}".contains(c);
     let problem = if path.is_empty() {
         "empty string".into()
     } else if let Some(c) = path.chars().find(|&c| is_forbidden(c)) {
@@ -103,7 +114,8 @@ impl Loader<'_> {
         if let Some(outcome) = self.located.get(path) {
             return outcome.clone();
         }
-        let mut package = self.find(path).inspect_err(|error| _ = self.located.insert(path.into(), Err(error.clone())))?;
+        let mut package =
+            self.find(path).inspect_err(|error| _ = self.located.insert(path.into(), Err(error.clone())))?;
         package.settle_name()?;
         let origin = package.origin;
         let enters_installed = origin == Origin::Installed && self.entry.is_none();
@@ -129,7 +141,8 @@ impl Loader<'_> {
         if UNSUPPORTED.contains(&path) || path.starts_with("net/http/") {
             return Err(format!("package {path} is not supported by gyre: {USE_GO}"));
         }
-        let installed = looks_standard(path).then(|| self.environment.installed_sources().map(|src| src.join(path)));
+        let installed =
+            looks_standard(path).then(|| self.environment.installed_sources().map(|src| src.join(path)));
         if let Some(Some(dir)) = &installed
             && has_go_files(dir)
         {
@@ -155,7 +168,13 @@ impl Loader<'_> {
         })
     }
 
-    fn read_package(&self, path: &str, dir: &Path, origin: Origin, version: Option<u32>) -> Result<Package, String> {
+    fn read_package(
+        &self,
+        path: &str,
+        dir: &Path,
+        origin: Origin,
+        version: Option<u32>,
+    ) -> Result<Package, String> {
         let mut package = Package::new(path, origin);
         package.version = version;
         self.read_dir(&mut package, dir, false).map_err(|error| format!("package {path}: {error}"))?;

@@ -9,7 +9,7 @@ mod embed;
 mod environment;
 mod files;
 mod imports;
-pub(crate) mod modules;
+mod modules;
 mod tags;
 mod testing;
 
@@ -26,8 +26,8 @@ use environment::Environment;
 pub(crate) use files::go_files_in;
 use modules::Workspace;
 
+use crate::sandbox::{Capabilities, Capability};
 use crate::source::{Resolver, Source, SourceKind};
-use crate::{Capabilities, Capability};
 
 /// The path of a package that is given as a list of files, as the go command names it.
 pub(crate) const LOOSE_FILES: &str = "command-line-arguments";
@@ -85,7 +85,8 @@ impl InstalledImports {
     /// Moves an error inside an installed Go's package to the import that the user can do something about.
     pub fn blame(&self, sources: &Sources, diagnostic: Diagnostic) -> Diagnostic {
         let at = diagnostic.span.start;
-        let Some((_, entry)) = self.files.iter().find(|(file, _)| (file.start..=file.end).contains(&at)) else {
+        let Some((_, entry)) = self.files.iter().find(|(file, _)| (file.start..=file.end).contains(&at))
+        else {
             return diagnostic;
         };
         let message = format!(
@@ -117,7 +118,11 @@ struct Loader<'a> {
 }
 
 /// Loads a program or a package, and all that it imports.
-pub(crate) fn load(sources: &Arc<Sources>, source: &Source, mut policy: Policy<'_>) -> Result<Loaded, Vec<Diagnostic>> {
+pub(crate) fn load(
+    sources: &Arc<Sources>,
+    source: &Source,
+    mut policy: Policy<'_>,
+) -> Result<Loaded, Vec<Diagnostic>> {
     let mut loader = Loader {
         sources,
         catalogue: Catalogue::new(sources.clone(), std::mem::take(&mut policy.host_packages)),
@@ -137,6 +142,12 @@ pub(crate) fn load(sources: &Arc<Sources>, source: &Source, mut policy: Policy<'
         Ok(root) => Ok(Loaded { root, catalogue: loader.catalogue, installed: loader.installed }),
         Err(message) => Err(vec![Diagnostic::new(Pos::NONE, message)]),
     }
+}
+
+/// The import path of the package in a directory, if a module gives it one.
+pub(crate) fn import_path_of(dir: &Path) -> Option<String> {
+    let workspace = Workspace::around(dir, &Arc::default(), &Environment::default()).ok()??;
+    workspace.package_at(dir).map(|(path, _)| path)
 }
 
 impl Loader<'_> {
@@ -199,16 +210,20 @@ impl Loader<'_> {
         for file in &mut files {
             for import in &file.imports {
                 if &*import.path != "unsafe" {
-                    let outcome = gyre_syntax::with_stack(|| self.import(&package, &import.path, import.span));
+                    let outcome =
+                        gyre_syntax::with_stack(|| self.import(&package, &import.path, import.span));
                     self.catalogue.record_import(&package.header, &import.path, outcome);
-                } else if !self.may(Capability::Unsafe) && !import.name.is_some_and(|name| name.name.is_blank()) {
+                } else if !self.may(Capability::Unsafe)
+                    && !import.name.is_some_and(|name| name.name.is_blank())
+                {
                     let message = "package unsafe is not available in the sandbox";
                     package.diagnostics.push(Diagnostic::new(import.span, message));
                 }
             }
             self.embed_files(&mut package, file);
             if let (Origin::Installed, Some(entry)) = (package.origin, &self.entry) {
-                let whole = Span { start: file.source.pos(0), end: file.source.pos(file.source.text().len()) };
+                let whole =
+                    Span { start: file.source.pos(0), end: file.source.pos(file.source.text().len()) };
                 self.installed.files.push((whole, entry.clone()));
             }
         }
@@ -248,7 +263,8 @@ impl Package {
             let name = other.names.text(other.package.name);
             let message = format!("found packages {} and {name} in one directory", self.header.name);
             let note = format!("package {} is declared here", self.header.name);
-            self.diagnostics.push(Diagnostic::new(other.package.pos, message).with_note(first.package.pos, note));
+            self.diagnostics
+                .push(Diagnostic::new(other.package.pos, message).with_note(first.package.pos, note));
         }
         Ok(())
     }

@@ -5,23 +5,60 @@ use std::env::consts::{ARCH, OS};
 use gyre_types::LATEST_VERSION;
 
 const SYSTEMS: [&str; 18] = [
-    "aix", "android", "darwin", "dragonfly", "freebsd", "hurd", "illumos", "ios", "js", "linux", "nacl",
-    "netbsd", "openbsd", "plan9", "solaris", "wasip1", "windows", "zos",
+    "aix",
+    "android",
+    "darwin",
+    "dragonfly",
+    "freebsd",
+    "hurd",
+    "illumos",
+    "ios",
+    "js",
+    "linux",
+    "nacl",
+    "netbsd",
+    "openbsd",
+    "plan9",
+    "solaris",
+    "wasip1",
+    "windows",
+    "zos",
 ];
 
 const ARCHITECTURES: [&str; 24] = [
-    "386", "amd64", "amd64p32", "arm", "arm64", "arm64be", "armbe", "loong64", "mips", "mips64", "mips64le",
-    "mips64p32", "mips64p32le", "mipsle", "ppc", "ppc64", "ppc64le", "riscv", "riscv64", "s390", "s390x",
-    "sparc", "sparc64", "wasm",
+    "386",
+    "amd64",
+    "amd64p32",
+    "arm",
+    "arm64",
+    "arm64be",
+    "armbe",
+    "loong64",
+    "mips",
+    "mips64",
+    "mips64le",
+    "mips64p32",
+    "mips64p32le",
+    "mipsle",
+    "ppc",
+    "ppc64",
+    "ppc64le",
+    "riscv",
+    "riscv64",
+    "s390",
+    "s390x",
+    "sparc",
+    "sparc64",
+    "wasm",
 ];
 
 /// `GOOS`.
-pub(crate) fn system() -> &'static str {
+fn system() -> &'static str {
     if OS == "macos" { "darwin" } else { OS }
 }
 
 /// `GOARCH`.
-pub(crate) fn architecture() -> &'static str {
+fn architecture() -> &'static str {
     match ARCH {
         "x86_64" => "amd64",
         "aarch64" => "arm64",
@@ -50,7 +87,9 @@ impl Tags<'_> {
     /// Whether the `_GOOS`, `_GOARCH` or `_GOOS_GOARCH` that ends a file's name, if any, holds.
     pub fn allow_file_name(&self, name: &str) -> bool {
         let stem = name.split('.').next().unwrap_or(name);
-        let Some((_, suffixes)) = stem.strip_suffix("_test").unwrap_or(stem).split_once('_') else { return true };
+        let Some((_, suffixes)) = stem.strip_suffix("_test").unwrap_or(stem).split_once('_') else {
+            return true;
+        };
         let mut suffixes = suffixes.rsplit('_').peekable();
         let architecture = suffixes.next_if(|suffix| ARCHITECTURES.contains(suffix));
         let system = suffixes.next_if(|suffix| SYSTEMS.contains(suffix));

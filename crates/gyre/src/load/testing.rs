@@ -44,7 +44,9 @@ impl Loader<'_> {
         (external.dir, external.version) = (package.dir.clone(), package.version);
         let base_name = package.files.iter().find(|file| !is_test_file(file)).map(|file| file.package.name);
         let is_external = |file: &mut File| {
-            is_test_file(file) && file.names.text(file.package.name).ends_with("_test") && Some(file.package.name) != base_name
+            is_test_file(file)
+                && file.names.text(file.package.name).ends_with("_test")
+                && Some(file.package.name) != base_name
         };
         external.files = package.files.extract_if(.., is_external).collect();
         package.files.sort_by_key(is_test_file);
@@ -85,7 +87,9 @@ impl Listing {
 
     fn add_function(&mut self, file: &File, func: &FuncDecl, alias: &str) -> Result<bool, String> {
         let name = file.names.text(func.name.name);
-        let has_prefix = |prefix| name.strip_prefix(prefix).is_some_and(|rest: &str| !rest.starts_with(char::is_lowercase));
+        let has_prefix = |prefix| {
+            name.strip_prefix(prefix).is_some_and(|rest: &str| !rest.starts_with(char::is_lowercase))
+        };
         let is_plain = func.signature.results.is_empty() && func.type_params.is_empty();
         if name == "TestMain" && is_plain && takes(file, func, "M") {
             return match self.test_main.replace(format!("{alias}.{name}")) {
@@ -93,16 +97,21 @@ impl Listing {
                 Some(_) => Err("multiple definitions of TestMain".into()),
             };
         }
-        if let Some((kind, list)) = KINDS.iter().zip(&mut self.functions).find(|(kind, _)| has_prefix(kind.prefix)) {
+        if let Some((kind, list)) =
+            KINDS.iter().zip(&mut self.functions).find(|(kind, _)| has_prefix(kind.prefix))
+        {
             if !is_plain || !takes(file, func, kind.parameter) {
                 let (variable, ty) = (kind.parameter.to_lowercase(), kind.parameter);
-                return Err(format!("wrong signature for {name}, must be: func {name}({variable} *testing.{ty})"));
+                return Err(format!(
+                    "wrong signature for {name}, must be: func {name}({variable} *testing.{ty})"
+                ));
             }
             _ = writeln!(list, "{{{name:?}, {alias}.{name}}},");
             return Ok(true);
         }
         let is_example = has_prefix("Example") && is_plain && func.signature.params.is_empty();
-        let Some((output, is_unordered)) = func.body.as_ref().filter(|_| is_example).and_then(|body| expected_output(file, body.span))
+        let Some((output, is_unordered)) =
+            func.body.as_ref().filter(|_| is_example).and_then(|body| expected_output(file, body.span))
         else {
             return Ok(false);
         };

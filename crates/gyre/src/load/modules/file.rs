@@ -81,7 +81,9 @@ impl ModFile {
             };
             outcome.map_err(|message| Diagnostic::new(pos, message))?;
         }
-        block.map_or(Ok(file), |(verb, pos)| Err(Diagnostic::new(pos, format!("{verb} block has no closing )"))))
+        block.map_or(Ok(file), |(verb, pos)| {
+            Err(Diagnostic::new(pos, format!("{verb} block has no closing )")))
+        })
     }
 
     fn directive(&mut self, verb: &str, arguments: &[&str], pos: Pos, is_strict: bool) -> Result<(), String> {
@@ -121,7 +123,10 @@ pub(super) fn go_version(text: &str) -> Option<u32> {
 
 fn version(text: &str) -> Result<Version, String> {
     let parse = |padding| Version::parse(&format!("{}{padding}", text.strip_prefix('v')?)).ok();
-    ["", ".0", ".0.0"].into_iter().find_map(parse).ok_or_else(|| format!("version {text:?} invalid: must be of the form v1.2.3"))
+    ["", ".0", ".0.0"]
+        .into_iter()
+        .find_map(parse)
+        .ok_or_else(|| format!("version {text:?} invalid: must be of the form v1.2.3"))
 }
 
 fn release(path: &str, text: &str) -> Result<Release, String> {
@@ -135,12 +140,20 @@ fn replace(arguments: &[&str]) -> Result<Replace, String> {
         [path, old, "=>", ref target @ ..] => (path, Some(version(old)?), target),
         _ => ("", None, &[][..]),
     };
-    let target = match *target {
-        [dir] if dir.starts_with('.') || Path::new(dir).is_absolute() => Target::Dir(dir.into()),
-        [_] => return Err("replacement module without version must be directory path (rooted or starting with . or ..)".into()),
-        [path, version] => Target::Release(release(path, version)?),
-        _ => return Err("usage: replace module/path [v1.2.3] => other/module v1.4 (or ../local/directory)".into()),
-    };
+    let target =
+        match *target {
+            [dir] if dir.starts_with('.') || Path::new(dir).is_absolute() => Target::Dir(dir.into()),
+            [_] => return Err(
+                "replacement module without version must be directory path (rooted or starting with . or ..)"
+                    .into(),
+            ),
+            [path, version] => Target::Release(release(path, version)?),
+            _ => {
+                return Err(
+                    "usage: replace module/path [v1.2.3] => other/module v1.4 (or ../local/directory)".into(),
+                );
+            }
+        };
     Ok(Replace { path: path.into(), version: old_version, target })
 }
 
@@ -151,15 +164,19 @@ pub(crate) fn words(line: &str) -> Option<Vec<String>> {
     while !rest.is_empty() && !rest.starts_with("//") {
         let length = if let Some(quote) = rest.chars().next().filter(|c| matches!(c, '"' | '`')) {
             let mut is_escaped = false;
-            let is_closing = |c| !std::mem::replace(&mut is_escaped, false) && {
-                is_escaped = c == '\\' && quote == '"';
-                c == quote
+            let is_closing = |c| {
+                !std::mem::replace(&mut is_escaped, false) && {
+                    is_escaped = c == '\\' && quote == '"';
+                    c == quote
+                }
             };
             let length = rest[1..].find(is_closing)? + 2;
             words.push(String::from_utf8(gyre_syntax::unquote(&rest[..length])?).ok()?);
             length
         } else {
-            let ends_word = |&(at, c): &(usize, char)| c.is_whitespace() || c == '(' || c == ')' || rest[at..].starts_with("//");
+            let ends_word = |&(at, c): &(usize, char)| {
+                c.is_whitespace() || c == '(' || c == ')' || rest[at..].starts_with("//")
+            };
             let length = rest.char_indices().find(ends_word).map_or(rest.len(), |(at, _)| at.max(1));
             words.push(rest[..length].into());
             length

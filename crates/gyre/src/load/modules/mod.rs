@@ -56,7 +56,8 @@ fn absolute(path: &Path) -> PathBuf {
 
 /// A path as short as messages can give it: relative, when it is under the current directory.
 fn shortened(path: PathBuf) -> PathBuf {
-    let relative = std::env::current_dir().ok().and_then(|current| Some(path.strip_prefix(current).ok()?.to_owned()));
+    let relative =
+        std::env::current_dir().ok().and_then(|current| Some(path.strip_prefix(current).ok()?.to_owned()));
     relative.map_or(path, |relative| super::or_current(&relative).to_owned())
 }
 
@@ -67,9 +68,10 @@ fn nearest<'a>(dir: &'a Path, name: &str) -> Option<&'a Path> {
 fn read_main_file(path: PathBuf, sources: &Sources) -> Result<ModFile, Diagnostic> {
     let file = ModFile::read(&shortened(path), sources, true)?;
     match file.go {
-        Some((minor, pos)) if minor > LATEST_VERSION => {
-            Err(Diagnostic::new(pos, format!("this module requires go >= 1.{minor}, and gyre runs Go 1.{LATEST_VERSION}")))
-        }
+        Some((minor, pos)) if minor > LATEST_VERSION => Err(Diagnostic::new(
+            pos,
+            format!("this module requires go >= 1.{minor}, and gyre runs Go 1.{LATEST_VERSION}"),
+        )),
         _ => Ok(file),
     }
 }
@@ -77,13 +79,18 @@ fn read_main_file(path: PathBuf, sources: &Sources) -> Result<ModFile, Diagnosti
 /// The directory of a package in a module, unless it has no Go files or belongs to a nested module.
 fn package_dir(module_dir: &Path, rest: &str) -> Option<PathBuf> {
     let dir = if rest.is_empty() { module_dir.to_owned() } else { module_dir.join(rest) };
-    let is_nested = dir.ancestors().take_while(|&dir| dir != module_dir).any(|dir| dir.join("go.mod").is_file());
+    let is_nested =
+        dir.ancestors().take_while(|&dir| dir != module_dir).any(|dir| dir.join("go.mod").is_file());
     (!is_nested && has_go_files(&dir)).then(|| shortened(dir))
 }
 
 impl Workspace {
     /// `None` when `dir` is in no module.
-    pub fn around(dir: &Path, sources: &Arc<Sources>, environment: &Environment) -> Result<Option<Workspace>, Diagnostic> {
+    pub fn around(
+        dir: &Path,
+        sources: &Arc<Sources>,
+        environment: &Environment,
+    ) -> Result<Option<Workspace>, Diagnostic> {
         let mut workspace = Workspace {
             sources: sources.clone(),
             mains: Vec::new(),
@@ -115,7 +122,11 @@ impl Workspace {
     }
 
     /// Returns the file's directory.
-    fn add_work_file<'a>(&mut self, path: &'a Path, module_dir: Option<&Path>) -> Result<&'a Path, Diagnostic> {
+    fn add_work_file<'a>(
+        &mut self,
+        path: &'a Path,
+        module_dir: Option<&Path>,
+    ) -> Result<&'a Path, Diagnostic> {
         let (file, root) = (read_main_file(path.into(), &self.sources)?, path.parent().unwrap_or(path));
         self.replaces.extend(file.replaces.into_iter().map(|replace| (replace, root.into())));
         for used in file.uses {
@@ -124,8 +135,13 @@ impl Workspace {
         match module_dir.filter(|&dir| self.mains.iter().all(|main| main.dir != dir)) {
             None => Ok(root),
             Some(dir) => {
-                let message = format!("the module in {} is not one of those listed in {}", dir.display(), path.display());
-                Err(Diagnostic::new(Pos::NONE, message).with_help("add it with `go work use`, or set GOWORK=off"))
+                let message = format!(
+                    "the module in {} is not one of those listed in {}",
+                    dir.display(),
+                    path.display()
+                );
+                Err(Diagnostic::new(Pos::NONE, message)
+                    .with_help("add it with `go work use`, or set GOWORK=off"))
             }
         }
     }
@@ -134,7 +150,9 @@ impl Workspace {
         let mut file = read_main_file(dir.join("go.mod"), &self.sources)?;
         let Some(path) = file.module.take() else {
             let message = format!("{}: missing module declaration", shortened(dir.join("go.mod")).display());
-            return Err(Diagnostic::new(Pos::NONE, message).with_help("add a line such as `module example.com/m`"));
+            return Err(
+                Diagnostic::new(Pos::NONE, message).with_help("add a line such as `module example.com/m`")
+            );
         };
         // A replacement of one version wins over a replacement of all of them.
         file.replaces.sort_by_key(|replace| replace.version.is_none());
@@ -146,7 +164,9 @@ impl Workspace {
     /// The import path and the language version of the package in a directory of a main module.
     pub fn package_at(&self, dir: &Path) -> Option<(String, Option<u32>)> {
         let dir = absolute(dir);
-        let under = |root: &Path| Some(dir.strip_prefix(root).ok()?.to_str()?.replace(std::path::MAIN_SEPARATOR, "/"));
+        let under = |root: &Path| {
+            Some(dir.strip_prefix(root).ok()?.to_str()?.replace(std::path::MAIN_SEPARATOR, "/"))
+        };
         if let Some(path) = self.gopath.iter().find_map(|src| under(src)) {
             return Some((path, None));
         }
@@ -160,7 +180,8 @@ impl Workspace {
     pub fn find(&mut self, path: &str) -> Result<Option<Place>, String> {
         if !self.gopath.is_empty() {
             let dir = self.gopath.iter().map(|src| src.join(path)).find(|dir| has_go_files(dir));
-            let dir = dir.ok_or_else(|| format!("cannot find package {path} in GOPATH (GO111MODULE is off)"))?;
+            let dir =
+                dir.ok_or_else(|| format!("cannot find package {path} in GOPATH (GO111MODULE is off)"))?;
             return Ok(Some(Place { dir, version: None }));
         }
         let in_main = |main: &Local| {
@@ -176,7 +197,11 @@ impl Workspace {
         match self.mains.iter().find_map(|main| Some((main, within(path, &main.path)?))) {
             Some((main, rest)) => {
                 let dir = shortened(main.dir.join(rest));
-                Err(format!("package {path} is not in module {}: no Go files in {}", main.path, dir.display()))
+                Err(format!(
+                    "package {path} is not in module {}: no Go files in {}",
+                    main.path,
+                    dir.display()
+                ))
             }
             None => Ok(None),
         }
@@ -186,11 +211,14 @@ impl Workspace {
         let vendor = self.vendor.as_ref()?;
         let dir = Some(vendor.join(path)).filter(|dir| has_go_files(dir))?;
         // Each module has a `# path version` line, then `## explicit; go 1.N`, then its packages.
-        let listing = files::read(&vendor.join("modules.txt")).ok().and_then(|bytes| gyre_syntax::decode(bytes).ok());
+        let listing =
+            files::read(&vendor.join("modules.txt")).ok().and_then(|bytes| gyre_syntax::decode(bytes).ok());
         let version = listing.and_then(|listing| {
             let above: Vec<&str> = listing.lines().take_while(|&line| line != path).collect();
             let notes = above.into_iter().rfind(|line| line.starts_with('#'))?;
-            let go_line = notes.strip_prefix("##").and_then(|notes| notes.split(';').find_map(|note| note.trim().strip_prefix("go ")));
+            let go_line = notes
+                .strip_prefix("##")
+                .and_then(|notes| notes.split(';').find_map(|note| note.trim().strip_prefix("go ")));
             Some(go_line.and_then(file::go_version).unwrap_or(ModFile::default().go_version()))
         });
         Some(Place { dir: shortened(dir), version })
@@ -200,7 +228,12 @@ impl Workspace {
         if self.build_list.is_none() {
             self.build_list = Some(self.select_versions());
         }
-        let mut holders: Vec<_> = self.build_list.iter().flatten().filter_map(|release| Some((release, within(path, &release.path)?))).collect();
+        let mut holders: Vec<_> = self
+            .build_list
+            .iter()
+            .flatten()
+            .filter_map(|release| Some((release, within(path, &release.path)?)))
+            .collect();
         holders.sort_by_key(|(_, rest)| rest.len());
         let mut problem = None;
         for (release, rest) in holders {
@@ -209,11 +242,15 @@ impl Workspace {
                     Some(dir) => {
                         let version = self.file_of(release).unwrap_or_default().go_version();
                         if version > LATEST_VERSION {
-                            return Err(format!("module {release} requires go >= 1.{version}, and gyre runs Go 1.{LATEST_VERSION}"));
+                            return Err(format!(
+                                "module {release} requires go >= 1.{version}, and gyre runs Go 1.{LATEST_VERSION}"
+                            ));
                         }
                         return Ok(Some(Place { dir, version: Some(version) }));
                     }
-                    None => problem.get_or_insert(format!("module {release} does not contain package {path}")),
+                    None => {
+                        problem.get_or_insert(format!("module {release} does not contain package {path}"))
+                    }
                 },
                 Err(why) => problem.get_or_insert(format!("cannot load package {path}: {why}")),
             };

@@ -25,7 +25,8 @@ enum Actual<'a> {
 impl Workspace {
     /// The highest version of each module that the graph mentions.
     pub(super) fn select_versions(&self) -> Vec<Release> {
-        let is_excluded = |release: &Release| self.mains.iter().any(|main| main.file.excludes.contains(release));
+        let is_excluded =
+            |release: &Release| self.mains.iter().any(|main| main.file.excludes.contains(release));
         let mut highest: FxHashMap<String, Release> = FxHashMap::default();
         let mut mention = |release: &Release| {
             let best = highest.entry(release.path.clone()).or_insert_with(|| release.clone());
@@ -64,7 +65,8 @@ impl Workspace {
 
     fn actual<'a>(&'a self, release: &'a Release) -> Actual<'a> {
         let replacement = self.replaces.iter().find(|(replace, _)| {
-            replace.path == release.path && replace.version.as_ref().is_none_or(|version| *version == release.version)
+            replace.path == release.path
+                && replace.version.as_ref().is_none_or(|version| *version == release.version)
         });
         match replacement.map(|(replace, base)| (&replace.target, base)) {
             Some((Target::Dir(dir), base)) => Actual::Dir(absolute(&base.join(dir))),
@@ -92,7 +94,9 @@ impl Workspace {
 
     pub(super) fn file_of(&self, release: &Release) -> Option<ModFile> {
         let downloaded = match self.actual(release) {
-            Actual::Cached(Release { path, version }) => self.cached(escaped(&format!("cache/download/{path}/@v/v{version}.mod"))),
+            Actual::Cached(Release { path, version }) => {
+                self.cached(escaped(&format!("cache/download/{path}/@v/v{version}.mod")))
+            }
             Actual::Dir(_) => None,
         };
         let path = downloaded.or_else(|| Some(self.dir_of(release).ok()?.join("go.mod")))?;

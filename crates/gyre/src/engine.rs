@@ -1,0 +1,66 @@
+//! How programs are compiled.
+
+/// When bytecode becomes machine code. Without the `jit` feature, or on a machine that Cranelift has no
+/// back end for, every mode acts as [`Jit::Off`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Jit {
+    /// Hot loops and functions are compiled on a background thread while the interpreter carries on.
+    #[default]
+    Auto,
+    /// Only the interpreter runs.
+    Off,
+    /// Every function is compiled before its first call.
+    Eager,
+}
+
+/// What signed `+`, `-`, `*` and negation do in the script's own packages when the result does not fit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overflow {
+    /// Wrap around, as Go does.
+    #[default]
+    Wrap,
+    /// Panic, which the script may recover from.
+    Panic,
+}
+
+/// The settings of an [`Engine`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Config {
+    pub(crate) jit: Jit,
+    pub(crate) overflow: Overflow,
+    pub(crate) gc_stress: bool,
+}
+
+impl Config {
+    /// Sets when bytecode becomes machine code.
+    pub fn jit(self, jit: Jit) -> Config {
+        Config { jit, ..self }
+    }
+
+    /// Sets what signed overflow does.
+    pub fn overflow(self, overflow: Overflow) -> Config {
+        Config { overflow, ..self }
+    }
+
+    /// Collects garbage at every allocation, to test gyre itself.
+    #[doc(hidden)]
+    pub fn gc_stress(self, gc_stress: bool) -> Config {
+        Config { gc_stress, ..self }
+    }
+}
+
+/// The settings shared by linkers and stores. It is cheap to make and to clone.
+#[derive(Clone, Debug, Default)]
+pub struct Engine {
+    pub(crate) config: Config,
+}
+
+impl Engine {
+    /// An engine with other settings than the default ones.
+    pub fn new(config: Config) -> Engine {
+        Engine { config }
+    }
+}
