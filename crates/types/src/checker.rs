@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use gyre_syntax::ast::File;
+use gyre_syntax::ast::{Decl, File};
 use gyre_syntax::{Diagnostic, Name, Sources, Span};
 use rustc_hash::FxHashMap;
 
@@ -83,6 +83,21 @@ impl Checker {
     pub fn check_package(&mut self, package: PackageId) -> Result<(), Rejected> {
         self.check_whole(package);
         if self.diagnostics.is_empty() && !self[package].has_errors { Ok(()) } else { Err(Rejected) }
+    }
+
+    /// Refuses functions with no body in the untrusted packages that have been loaded. Such a package is
+    /// well typed, but there is no assembly to complete it, so it cannot run.
+    pub fn check_complete(&mut self) -> Result<(), Rejected> {
+        let untrusted = self.packages.iter().filter(|package| !package.header.is_trusted);
+        let is_missing =
+            |&object: &ObjectId| match self.declaration(object).map(|(file, decl)| &file.decls[decl]) {
+                Some(Decl::Func(func)) => func.body.is_none() && !func.name.name.is_blank(),
+                _ => false,
+            };
+        let missing: Vec<_> =
+            untrusted.flat_map(|package| package.objects.iter().copied()).filter(is_missing).collect();
+        missing.iter().for_each(|&func| self.error(self[func].pos, "missing function body"));
+        if missing.is_empty() { Ok(()) } else { Err(Rejected) }
     }
 
     /// The package-level object with this name, exported or not. Loads the package if need be.
@@ -195,8 +210,8 @@ impl Checker {
             self.check_declarations(package);
             self.run_deferred();
             self.order_initialisers(package);
-            self.check_instantiation_cycles();
             self.report_unused_imports(package);
+            self.check_limits(self.error_count == errors);
         }
         self[package].has_errors |= self.error_count != errors;
         self[package].checking = Progress::Done;

@@ -12,6 +12,7 @@ use crate::{Checker, Layout, Substitution, Type, TypeId, graph};
 const MAX_GLOBAL_SIZE: u64 = 2_000_000_000;
 /// The largest local variable or composite literal, in bytes.
 const MAX_VALUE_SIZE: u64 = 1 << 40;
+const MAX_MAP_ELEMENT_SIZE: u64 = (1 << 31) - 1;
 const MAX_CHANNEL_ELEMENT_SIZE: u64 = (1 << 16) - 1;
 
 /// What must hold of a type.
@@ -19,17 +20,28 @@ pub(crate) enum Requirement {
     /// Variables may have it: it is not just a constraint.
     ValueType,
     MapKey,
+    MapElement,
     ChannelElement,
     EmbeddedField,
     /// It fits the address space.
     Size,
     GlobalSize,
     ValueSize,
-    /// It is an argument for `param`, among the given ones.
+    /// It is an argument for `param`, among the given ones. Before Go 1.20, `comparable` was strict.
     Satisfies {
         param: TypeId,
         among: Substitution,
+        is_strict: bool,
     },
+}
+
+impl Requirement {
+    fn is_limit(&self) -> bool {
+        matches!(
+            self,
+            Self::ChannelElement | Self::MapElement | Self::Size | Self::GlobalSize | Self::ValueSize
+        )
+    }
 }
 
 /// A type parameter that occurs in an argument for another.
@@ -45,6 +57,8 @@ struct Flow {
 pub(crate) struct Deferred {
     requirements: Vec<(TypeId, Requirement, Span)>,
     flows: Vec<Flow>,
+    /// What is too large, which is worth saying only of a package that is otherwise correct.
+    excesses: Vec<Diagnostic>,
 }
 
 impl Checker {
@@ -55,10 +69,11 @@ impl Checker {
     pub(crate) fn run_deferred(&mut self) {
         while !self.deferred.requirements.is_empty() {
             for (ty, requirement, at) in std::mem::take(&mut self.deferred.requirements) {
-                if !self.is_invalid(ty)
-                    && let Some(message) = self.violation(ty, requirement, at)
-                {
-                    self.error(at, message);
+                let is_limit = requirement.is_limit();
+                match (!self.is_invalid(ty)).then(|| self.violation(ty, requirement, at)).flatten() {
+                    Some(message) if is_limit => self.deferred.excesses.push(Diagnostic::new(at, message)),
+                    Some(message) => self.error(at, message),
+                    None => {}
                 }
             }
         }
@@ -87,6 +102,9 @@ impl Checker {
             }
             Requirement::ChannelElement => (self.layout(ty).size > MAX_CHANNEL_ELEMENT_SIZE)
                 .then(|| "channel element type too large (>64kB)".to_owned()),
+            Requirement::MapElement => {
+                (self.layout(ty).size > MAX_MAP_ELEMENT_SIZE).then(|| "map element type too large".to_owned())
+            }
             Requirement::Size => {
                 let mut parts = Vec::new();
                 self[ty].for_each_part(|part| parts.push(part));
@@ -96,13 +114,18 @@ impl Checker {
             }
             Requirement::GlobalSize => self.size_violation(ty, "package-level variable", MAX_GLOBAL_SIZE),
             Requirement::ValueSize => self.size_violation(ty, "value", MAX_VALUE_SIZE),
-            Requirement::Satisfies { param, among } => {
+            Requirement::Satisfies { param, among, is_strict } => {
                 let flows =
                     self.variables_in(ty).into_iter().map(|from| Flow { from, to: param, arg: ty, at });
                 self.deferred.flows.extend(flows);
                 let constraint = self.constraint(param);
                 let constraint = self.substitute(constraint, &among);
-                self.satisfies(ty, constraint).err()
+                let is_too_new =
+                    is_strict && self.type_set(constraint).is_comparable && !self.is_strictly_comparable(ty);
+                let too_new = is_too_new.then(|| {
+                    format!("{} to satisfy comparable requires go1.20 or later", self.type_text(ty))
+                });
+                self.satisfies(ty, constraint).err().or(too_new)
             }
         }
     }
@@ -125,12 +148,20 @@ impl Checker {
         }
     }
 
+    /// Reports what is well typed but too large to compile, unless the package has other errors.
+    pub(crate) fn check_limits(&mut self, is_well_typed: bool) {
+        let Deferred { flows, excesses, .. } = std::mem::take(&mut self.deferred);
+        if is_well_typed {
+            excesses.into_iter().for_each(|error| self.report(error));
+            self.check_instantiation_cycles(&flows);
+        }
+    }
+
     /// Refuses generic code that would need endlessly many instantiations: a type parameter that flows
     /// back into itself inside a larger type.
-    pub(crate) fn check_instantiation_cycles(&mut self) {
-        let flows = std::mem::take(&mut self.deferred.flows);
+    fn check_instantiation_cycles(&mut self, flows: &[Flow]) {
         let (mut nodes, mut edges) = (FxHashMap::default(), Vec::<Vec<usize>>::new());
-        for flow in &flows {
+        for flow in flows {
             let [from, to] = [flow.from, flow.to].map(|param| {
                 let next = nodes.len();
                 *nodes.entry(param).or_insert(next)

@@ -119,7 +119,7 @@ impl Inference {
     fn unify_types(&mut self, cx: &mut Checker, mut x: TypeId, mut y: TypeId, matching: Matching) -> bool {
         if matching != Matching::Exact {
             match (cx.interface(x), cx.interface(y)) {
-                (Some(a), Some(b)) if !same_declaration(cx, x, y) => {
+                (Some(a), Some(b)) => {
                     let (fewer, other) = if a.methods.len() <= b.methods.len() { (&a, y) } else { (&b, x) };
                     return a.terms == b.terms && self.unify_methods(cx, fewer, other);
                 }
@@ -139,7 +139,9 @@ impl Inference {
                     .is_ok_and(|core| self.unify(cx, core, other, Matching::Assignable));
             }
         }
-        let below = if matching == Matching::Loose { Matching::Loose } else { Matching::Exact };
+        // Type arguments match as their types do, so `T` may yet be narrowed by `F[<-chan int]`.
+        let keeps_matching = matching == Matching::Loose || matches!(cx[x], Type::Named { .. });
+        let below = if keeps_matching { matching } else { Matching::Exact };
         let parts = |ty: TypeId| {
             let mut parts = Vec::new();
             cx[ty].for_each_part(|part| parts.push(part));
@@ -153,7 +155,9 @@ impl Inference {
 
     fn unify_methods(&mut self, cx: &mut Checker, interface: &Interface, ty: TypeId) -> bool {
         interface.methods.iter().all(|method| {
-            let found = cx.lookup(ty, method.member).filter(|found| found.target != Target::Field);
+            let found = cx
+                .lookup(ty, method.member)
+                .filter(|found| found.target != Target::Field && !cx.is_generic_method(found));
             found.is_some_and(|found| self.unify(cx, method.ty, found.ty, Matching::Exact))
         })
     }
@@ -228,10 +232,6 @@ impl Inference {
         };
         args.iter().map(solve).collect()
     }
-}
-
-fn same_declaration(cx: &Checker, x: TypeId, y: TypeId) -> bool {
-    matches!((&cx[x], &cx[y]), (Type::Named { decl: a, .. }, Type::Named { decl: b, .. }) if a == b)
 }
 
 /// Whether two types are the same, apart from the types inside them.

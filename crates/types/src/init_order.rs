@@ -29,7 +29,7 @@ impl Checker {
                 variable[own] = Some(object);
                 let cycle = graph::cycle_through(&edges, &component, from);
                 if !cycle.is_empty() && self[object].ty != crate::TypeId::INVALID {
-                    self.report_cycle(&cycle.iter().map(|&node| objects[node]).collect::<Vec<_>>());
+                    self.report_cycle(cycle.iter().map(|&node| objects[node]).collect());
                 }
             }
             for &to in edges[from].iter().filter(|&&to| component[to] != own) {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::check::{Binding, Unit};
 use crate::object::Progress;
-use crate::{Checker, Function, Initialiser, ObjectId, ObjectKind, PackageId, Type, TypeId};
+use crate::{Checker, Function, Initialiser, Object, ObjectId, ObjectKind, PackageId, Type, TypeId};
 
 #[derive(Default)]
 pub(crate) struct Declarations {
@@ -164,8 +164,8 @@ impl Checker {
         }
         for object in objects {
             match self[object].kind {
-                ObjectKind::Global => drop(self.check_initialiser(object)),
-                ObjectKind::Func { .. } => drop(self.check_function(object)),
+                ObjectKind::Global => _ = self.check_initialiser(object),
+                ObjectKind::Func { .. } => _ = self.check_function(object),
                 _ => {}
             }
         }
@@ -184,16 +184,19 @@ impl Checker {
 
     fn report_cycle_to(&mut self, object: ObjectId) {
         let stack = &self.declarations.stack;
-        let mut cycle =
+        let cycle =
             stack.iter().rposition(|&other| other == object).map_or(vec![object], |at| stack[at..].to_vec());
-        let first = (0..cycle.len()).min_by_key(|&at| self[cycle[at]].pos).unwrap_or(0);
-        cycle.rotate_left(first);
-        self.report_cycle(&cycle);
+        self.report_cycle(cycle);
     }
 
-    /// Reports, at the first of them, objects that each need the next.
-    pub(crate) fn report_cycle(&mut self, cycle: &[ObjectId]) {
+    /// Reports objects that each need the next, at the earliest that is not an alias or a function.
+    pub(crate) fn report_cycle(&mut self, mut cycle: Vec<ObjectId>) {
         const MAX_NOTES: usize = 20;
+        let rank = |object: &Object| {
+            (matches!(object.kind, ObjectKind::Alias | ObjectKind::Func { .. }), object.pos)
+        };
+        let start = (0..cycle.len()).min_by_key(|&at| rank(&self[cycle[at]])).unwrap_or(0);
+        cycle.rotate_left(start);
         let is_type =
             |&object: &ObjectId| matches!(self[object].kind, ObjectKind::Defined { .. } | ObjectKind::Alias);
         let name = |object: ObjectId| self.text(self[object].name);

@@ -103,7 +103,8 @@ impl Unit<'_> {
         }
         let source = call.map_or(String::new(), |func| message!(self, "{} returns ", func));
         let (variables, values) = (counted(count, "variable"), counted(values.len(), "value"));
-        error!(self, first, "assignment mismatch: {} but {}{}", variables, source, values);
+        let at = if call.is_some() { exprs[0] } else { first };
+        error!(self, at, "assignment mismatch: {} but {}{}", variables, source, values);
         vec![None; count]
     }
 
@@ -248,7 +249,7 @@ impl Unit<'_> {
             Ok(Type::Chan { .. }) => {
                 fail!(self, x, "invalid operation: cannot {} {} channel {}", operation, only, x)
             }
-            Ok(_) => fail!(self, x, "invalid operation: cannot {} non-channel {}", operation, x),
+            Ok(_) => fail!(self, x, "invalid operation: cannot {} non-channel {} {}", operation, x.ty, x),
             Err(why) => fail!(self, x, "invalid operation: cannot {} {}: {}", operation, x, why),
         }
     }

@@ -2,7 +2,7 @@
 //! body ends in a terminating statement. One walk does it all.
 
 use gyre_syntax::ast::{Block, CaseClause, Decl, Ident, StmtId, StmtKind};
-use gyre_syntax::{Diagnostic, Name, Pos, Span, with_stack};
+use gyre_syntax::{Name, Pos, Span, with_stack};
 use rustc_hash::FxHashMap;
 
 use super::Unit;
@@ -17,8 +17,8 @@ struct Label {
 
 struct BlockOutline {
     span: Span,
-    /// Where it declares variables, in order.
-    declarations: Vec<Pos>,
+    /// The first variable of each of its declarations, in order.
+    declarations: Vec<Ident>,
 }
 
 /// A `for`, `switch` or `select` statement around the current one.
@@ -93,8 +93,10 @@ impl Flow<'_, '_> {
                 self.define(*label, block);
                 with_stack(|| self.statement(*stmt, block, Some(label.name), fallthrough))
             }
-            StmtKind::Define { .. } => self.declares(block, at),
-            StmtKind::Decl(decls) if matches!(decls.first(), Some(Decl::Var(_))) => self.declares(block, at),
+            StmtKind::Define { targets, .. } => self.declares(block, tree.ident(targets[0])),
+            StmtKind::Decl(decls) if let Some(Decl::Var(spec)) = decls.first() => {
+                self.declares(block, spec.names.first().copied())
+            }
             StmtKind::Expr(expr) => self.unit.callee_mode(*expr) == Some(Mode::Builtin(Builtin::Panic)),
             StmtKind::Return(_) => true,
             StmtKind::Goto(label) => {
@@ -140,8 +142,8 @@ impl Flow<'_, '_> {
         }
     }
 
-    fn declares(&mut self, block: usize, at: Pos) -> bool {
-        self.blocks[block].declarations.push(at);
+    fn declares(&mut self, block: usize, name: Option<Ident>) -> bool {
+        self.blocks[block].declarations.extend(name);
         false
     }
 
@@ -197,11 +199,8 @@ impl Flow<'_, '_> {
         let first =
             self.labels.entry(label.name).or_insert(Label { pos: label.pos, block, is_used: false }).pos;
         if first != label.pos {
-            let cx = &mut *self.unit.cx;
-            cx.error(
-                label.pos,
-                format!("label {} already defined at {}", cx.text(label.name), cx.sources.location(first)),
-            );
+            let unit = &mut *self.unit;
+            error!(unit, label, "label {} already defined at {}", label, first);
         }
     }
 
@@ -223,18 +222,11 @@ impl Flow<'_, '_> {
             };
             label.is_used = true;
             let BlockOutline { span, declarations } = &blocks[label.block];
-            let skipped = declarations.get(declarations.partition_point(|&pos| pos < jump.pos));
+            let skipped = declarations.get(declarations.partition_point(|name| name.pos < jump.pos));
             if !(span.start..span.end).contains(&jump.pos) {
-                let error = Diagnostic::new(jump.pos, message!(unit, "goto {} jumps into block", jump));
-                unit.report(error.with_note(span.start, "the block starts here"));
-            } else if let Some(&skipped) = skipped.filter(|&&pos| pos < label.pos) {
-                error!(
-                    unit,
-                    jump,
-                    "goto {} jumps over variable declaration at line {}",
-                    jump,
-                    unit.cx.sources.location(skipped).line
-                );
+                error!(unit, jump, "goto {} jumps into block starting at {}", jump, span.start);
+            } else if let Some(&skipped) = skipped.filter(|name| name.pos < label.pos) {
+                error!(unit, jump, "goto {} jumps over declaration of {} at {}", jump, skipped, skipped.pos);
             }
         }
         for (name, label) in labels.into_iter().filter(|(_, label)| !label.is_used) {

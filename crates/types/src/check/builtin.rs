@@ -1,7 +1,6 @@
 //! Calls of the predeclared functions.
 
-use gyre_syntax::Pos;
-use gyre_syntax::ast::{BinaryOp, ChanDir, ExprId, ExprKind};
+use gyre_syntax::ast::{BinaryOp, ChanDir, ExprId};
 
 use super::{Operand, Unit};
 use crate::deferred::Requirement;
@@ -47,17 +46,17 @@ impl Unit<'_> {
         call: ExprId,
         builtin: Builtin,
         exprs: &[ExprId],
-        ellipsis: Option<Pos>,
+        is_spread: bool,
     ) -> Option<Operand> {
         if self.version < builtin.since() {
             let prefix = if builtin.is_unsafe() { "unsafe." } else { "built-in " };
             self.require_version(builtin.since(), call, &format!("{prefix}{}", builtin.name()));
         }
-        if let Some(ellipsis) = ellipsis.filter(|_| builtin != Builtin::Append) {
+        if is_spread && builtin != Builtin::Append {
             self.use_all(exprs.iter().copied());
             return fail!(
                 self,
-                ellipsis,
+                call,
                 "invalid operation: invalid use of ... with built-in {}",
                 builtin.name()
             );
@@ -81,7 +80,7 @@ impl Unit<'_> {
         }
         let done = |()| Operand::new(call, Mode::Void, TypeId::VOID);
         match (builtin, &mut args[..]) {
-            (Builtin::Append, [slice, rest @ ..]) => self.append(call, slice, rest, ellipsis.is_some()),
+            (Builtin::Append, [slice, rest @ ..]) => self.append(call, slice, rest, is_spread),
             (Builtin::Len | Builtin::Cap, [x]) => self.length(call, builtin, x, self.effects == effects),
             (Builtin::Clear, [x]) => self.clear(x).map(done),
             (Builtin::Close, [x]) => self.close(x).map(done),
@@ -111,16 +110,13 @@ impl Unit<'_> {
 
     fn check_arity(&mut self, call: ExprId, builtin: Builtin, count: usize) -> Option<()> {
         let (least, most) = builtin.arity();
-        let (at, amount) = match &self.tree[call].kind {
-            _ if count < least => (self.closing(call), "not enough"),
-            ExprKind::Call { args, .. } if count > most => {
-                (self.tree[args[most.min(args.len() - 1)]].span.start, "too many")
-            }
-            _ => return Some(()),
-        };
+        if (least..=most).contains(&count) {
+            return Some(());
+        }
+        let amount = if count < least { "not enough" } else { "too many" };
         fail!(
             self,
-            at,
+            call,
             "invalid operation: {} arguments for {} (expected {}, found {})",
             amount,
             call,
@@ -159,7 +155,11 @@ impl Unit<'_> {
     ) -> Option<Operand> {
         let elem = self.slice_element(slice, "append")?;
         match rest {
-            _ if !is_spread => rest.iter_mut().for_each(|x| drop(self.assign(x, elem, "argument to append"))),
+            _ if !is_spread => {
+                for x in rest {
+                    self.assign(x, elem, "argument to append");
+                }
+            }
             [] => error!(self, self.closing(call), "not enough arguments in call to append"),
             [_, extra, ..] => error!(self, extra, "too many arguments in call to append"),
             [more] if more.expr == slice.expr => {

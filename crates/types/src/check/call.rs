@@ -13,15 +13,15 @@ impl Unit<'_> {
         expr: ExprId,
         func: ExprId,
         args: &[ExprId],
-        ellipsis: Option<Pos>,
+        is_spread: bool,
     ) -> Option<Operand> {
         let callee = match self.operand(func) {
             Some(x) if x.mode == Mode::Type => match self.instantiated(x) {
-                Some(x) => return self.conversion_call(expr, x.ty, args, ellipsis),
+                Some(x) => return self.conversion_call(expr, x.ty, args, is_spread),
                 None => None,
             },
             Some(Operand { mode: Mode::Builtin(builtin), .. }) => {
-                let result = self.builtin_call(expr, builtin, args, ellipsis)?;
+                let result = self.builtin_call(expr, builtin, args, is_spread)?;
                 self.effects += usize::from(result.value.is_none());
                 return Some(result);
             }
@@ -33,7 +33,7 @@ impl Unit<'_> {
             return None;
         };
         let is_generic = callee.generic.is_some();
-        let passed = self.arguments(expr, &mut callee, &signature, args, ellipsis);
+        let passed = self.arguments(expr, &mut callee, &signature, args, is_spread);
         // A mistake in the arguments leaves the results known, unless they had to be inferred from them.
         let signature = match is_generic {
             true if passed.is_none() && callee.generic.is_some() => return None,
@@ -58,15 +58,15 @@ impl Unit<'_> {
         callee: &mut Operand,
         signature: &Signature,
         exprs: &[ExprId],
-        ellipsis: Option<Pos>,
+        is_spread: bool,
     ) -> Option<()> {
         let mut args = self.values(exprs)?;
-        let (func, is_spread) = (callee.expr, ellipsis.is_some());
-        if let Some(ellipsis) = ellipsis {
+        let func = callee.expr;
+        if is_spread {
             if !signature.is_variadic {
-                return fail!(self, ellipsis, "cannot use ... in call to non-variadic {}", func);
+                return fail!(self, call, "cannot use ... in call to non-variadic {}", func);
             } else if args.len() > exprs.len() {
-                return fail!(self, ellipsis, "cannot use ... with {}-valued {}", args.len(), exprs[0]);
+                return fail!(self, call, "cannot use ... with {}-valued {}", args.len(), exprs[0]);
             }
         }
         let mut params = self.parameter_types(signature, args.len(), is_spread);
@@ -74,7 +74,13 @@ impl Unit<'_> {
             let counts = self.have_and_want(&args, &signature.params, signature.is_variadic);
             return match args.get(params.len()) {
                 Some(extra) => fail!(self, extra, "too many arguments in call to {}{}", func, counts),
-                None => fail!(self, self.closing(call), "not enough arguments in call to {}{}", func, counts),
+                None => fail!(
+                    self,
+                    if args.is_empty() { self.tree[call].span } else { self.closing(call).into() },
+                    "not enough arguments in call to {}{}",
+                    func,
+                    counts
+                ),
             };
         }
         if callee.generic.is_some() || args.iter().any(|arg| arg.generic.is_some()) {
@@ -118,19 +124,19 @@ impl Unit<'_> {
         expr: ExprId,
         ty: TypeId,
         args: &[ExprId],
-        ellipsis: Option<Pos>,
+        is_spread: bool,
     ) -> Option<Operand> {
         let &[arg] = args else {
             self.use_all(args.iter().copied());
             return match args.last() {
                 Some(last) => fail!(self, last, "too many arguments in conversion to {}", ty),
-                None => fail!(self, self.closing(expr), "missing argument in conversion to {}", ty),
+                None => fail!(self, expr, "missing argument in conversion to {}", ty),
             };
         };
         let mut x = self.assignable_expr(arg)?;
         if self.cx.is_invalid(ty) {
             return None;
-        } else if ellipsis.is_some() {
+        } else if is_spread {
             return fail!(self, x, "invalid use of ... in conversion to {}", ty);
         } else if self.cx.interface(ty).is_some_and(|interface| !interface.is_basic()) {
             return fail!(
@@ -148,7 +154,6 @@ impl Unit<'_> {
                 Err(Unfit::Overflows) if self.cx.all_basic(x.ty, Basic::is_integer) && basic.is_integer() => {
                     fail!(self, x, "constant {} overflows {}", value, ty)
                 }
-                Err(Unfit::Truncated) => fail!(self, x, "cannot convert {} to type {} (truncated)", x, ty),
                 Err(_) => fail!(self, x, "cannot convert {} to type {}", x, ty),
             },
             _ => self.convert_value(x, ty).map(|()| Operand::value(expr, ty)),
@@ -183,6 +188,14 @@ impl Unit<'_> {
             _ => match self.convert_untyped(&mut x, ty) {
                 Ok(settled) => settled.map(|()| self.cx.is_convertible(x.ty, ty))?,
                 Err(_) if x.is_nil() => false,
+                // A shift takes its type from the conversion, whatever that is.
+                Err(_)
+                    if x.value.is_none()
+                        && x.ty.is_untyped_number()
+                        && self.cx.all_basic(ty, Basic::is_string) =>
+                {
+                    return self.settle(x.expr, ty);
+                }
                 Err(_) => {
                     self.give_default_type(&mut x, "conversion").map(|()| self.cx.is_convertible(x.ty, ty))?
                 }

@@ -61,7 +61,7 @@ impl Unit<'_> {
             ExprKind::Index { base, indices, .. } => self.index(expr, *base, indices),
             &ExprKind::Slice { base, low, high, max, .. } => self.slice(expr, base, [low, high, max]),
             &ExprKind::Assert { base, ty, .. } => self.assertion(expr, base, ty),
-            ExprKind::Call { func, args, ellipsis, .. } => self.call(expr, *func, args, *ellipsis),
+            ExprKind::Call { func, args, ellipsis, .. } => self.call(expr, *func, args, ellipsis.is_some()),
             ExprKind::Star(base) => self.star(expr, *base),
             &ExprKind::Unary { op, operand } => self.unary(expr, op, operand),
             &ExprKind::Binary { op, left, right, .. } => {
@@ -84,7 +84,10 @@ impl Unit<'_> {
             );
         };
         if value.is_too_large() {
-            return fail!(self, expr, "excessively large constant");
+            return match kind {
+                NumberKind::Int => fail!(self, expr, "constant overflow"),
+                _ => fail!(self, expr, "malformed constant: {}", text),
+            };
         }
         let ty = match kind {
             NumberKind::Int => TypeId::UNTYPED_INT,
@@ -197,8 +200,8 @@ impl Unit<'_> {
         for expr in exprs {
             match self.tree[expr].kind {
                 ExprKind::Name(name) if name.is_blank() => {}
-                ExprKind::Composite { ty: None, .. } => drop(self.composite(expr, Some(TypeId::INVALID))),
-                _ => drop(self.operand(expr)),
+                ExprKind::Composite { ty: None, .. } => _ = self.composite(expr, Some(TypeId::INVALID)),
+                _ => _ = self.operand(expr),
             }
         }
     }
@@ -242,7 +245,8 @@ impl Unit<'_> {
 
     /// Why a value of an interface type can never hold a `ty`, if that is so.
     pub(super) fn why_impossible(&mut self, interface: TypeId, ty: TypeId) -> Option<String> {
-        if self.cx.is_invalid(ty) || self.cx.is_interface(ty) || self.cx.implements(ty, interface) {
+        let is_open = self.cx.is_interface(ty) || self.cx.is_param(ty);
+        if is_open || self.cx.is_invalid(ty) || self.cx.implements(ty, interface) {
             return None;
         }
         let interface = self.cx.interface(interface)?;

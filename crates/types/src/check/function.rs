@@ -160,8 +160,6 @@ impl Unit<'_> {
             error!(self, decl.name, "func init must have a body");
         } else if !decl.type_params.is_empty() {
             error!(self, decl.name, "generic function is missing function body");
-        } else if !decl.name.name.is_blank() {
-            error!(self, decl.name, "missing function body");
         }
     }
 

@@ -65,16 +65,8 @@ impl Unit<'_> {
     pub(super) fn instantiated(&mut self, mut x: Operand) -> Option<Operand> {
         match &x.generic {
             None => {}
-            Some(generic) if x.mode == Mode::Type => {
-                let params: Vec<_> =
-                    self.cx[generic.object].own_params().iter().map(|&ty| self.cx.type_text(ty)).collect();
-                return fail!(
-                    self,
-                    x,
-                    "cannot use generic type {}[{}] without instantiation",
-                    x.expr,
-                    params.join(", ")
-                );
+            Some(_) if x.mode == Mode::Type => {
+                return fail!(self, x, "cannot use generic type {} without instantiation", x.expr);
             }
             Some(_) => self.infer_function(&mut x, None)?,
         }
@@ -145,7 +137,11 @@ impl Unit<'_> {
         let among = Substitution::new(params, args.clone());
         for (index, (param, arg)) in among.pairs().skip(inherited).enumerate() {
             let at = generic.written.get(index).map_or(at, |expr| expr.span(self.tree));
-            self.require(arg, Requirement::Satisfies { param, among: among.clone() }, at);
+            self.require(
+                arg,
+                Requirement::Satisfies { param, among: among.clone(), is_strict: self.version < 20 },
+                at,
+            );
         }
         x.ty = self.instance_type(&generic, &args);
         let mut wrapper = (x.mode != Mode::Type).then_some(x.expr);
@@ -200,7 +196,16 @@ impl Unit<'_> {
                 self.instantiate(x, args, x.span(self.tree));
                 Some(())
             }
-            Err(unknown) => fail!(self, x, "cannot infer {}", unknown),
+            Err(unknown) => fail!(self, x, "{}", self.cannot_infer(unknown)),
+        }
+    }
+
+    fn cannot_infer(&self, unknown: TypeId) -> String {
+        match self.cx[unknown] {
+            Type::Unknown { param, .. } => {
+                message!(self, "cannot infer {} (declared at {})", unknown, self.cx[param].pos)
+            }
+            _ => message!(self, "cannot infer {}", unknown),
         }
     }
 
@@ -216,7 +221,7 @@ impl Unit<'_> {
         let mut inference = Inference::default();
         let mut unknowns = vec![self.add_unknowns(&mut inference, callee)];
         for arg in args.iter_mut() {
-            if arg.generic.is_some() {
+            if arg.generic.as_ref().is_some_and(|generic| generic.written.is_empty()) {
                 self.require_version(21, arg.expr, "implicitly instantiated function as argument");
             }
             unknowns.push(self.add_unknowns(&mut inference, arg));
@@ -259,7 +264,9 @@ impl Unit<'_> {
             let Some(unknowns) = unknowns else { continue };
             match inference.solution(self.cx, &unknowns) {
                 Ok(solved) => self.instantiate(x, solved, x.span(self.tree)),
-                Err(unknown) => return fail!(self, call, "in call to {}, cannot infer {}", func, unknown),
+                Err(unknown) => {
+                    return fail!(self, call, "in call to {}, {}", func, self.cannot_infer(unknown));
+                }
             }
         }
         Some(())

@@ -37,9 +37,9 @@ impl Unit<'_> {
         }
         match key {
             Some(key) => {
-                drop(self.assignable_expr(indices[0]).and_then(|mut x| self.assign(&mut x, key, "map index")))
+                _ = self.assignable_expr(indices[0]).and_then(|mut x| self.assign(&mut x, key, "map index"))
             }
-            None => drop(self.index_value(indices[0], len)),
+            None => _ = self.index_value(indices[0], len),
         }
         Some(Operand::new(expr, mode, elem))
     }

@@ -55,7 +55,7 @@ impl Unit<'_> {
         let mut seen = FxHashMap::default();
         for (method, at, is_written) in methods {
             match seen.entry(method.member) {
-                Entry::Vacant(entry) => drop(entry.insert((method, at))),
+                Entry::Vacant(entry) => _ = entry.insert((method, at)),
                 Entry::Occupied(entry) => {
                     let (first, first_at) = *entry.get();
                     if is_written || first.ty != method.ty || self.version < 14 {

@@ -87,6 +87,7 @@ shown! {
     str, String, usize, u32, u64, i64, Constant, BinaryOp, UnaryOp => |plain, _| plain.to_string();
     TypeId => |ty, unit| unit.cx.type_text(*ty);
     Name => |name, unit| unit.cx.text(*name).to_owned();
+    Pos => |pos, unit| unit.cx.sources.location(*pos).to_string();
     Ident => |ident, unit| ident.name.show(unit);
     ExprId => |expr, unit| expr_text(unit.tree, unit.cx.sources.names(), *expr);
     Operand => |operand, unit| unit.describe(operand);

@@ -54,7 +54,15 @@ impl Unit<'_> {
     /// The result of a constant operation, which must fit its type.
     fn folded(&mut self, expr: ExprId, ty: TypeId, value: Constant, operation: &str) -> Option<Operand> {
         if value.is_too_large() {
-            return fail!(self, expr, "constant {} overflow", operation);
+            let at = if let ExprKind::Binary { op_pos, .. } = self.tree[expr].kind {
+                op_pos
+            } else {
+                self.tree[expr].span.start
+            };
+            return match value {
+                Constant::String(_) => fail!(self, at, "constant string too long"),
+                _ => fail!(self, at, "constant {} overflow", operation),
+            };
         }
         match value.represent(self.cx.basic(ty)?) {
             Ok(value) => Some(Operand::constant(expr, ty, value)),
@@ -73,7 +81,7 @@ impl Unit<'_> {
         if op.is_shift() {
             return self.shift(expr, op, x, y);
         }
-        let is_constant = x.value.is_some() && y.value.is_some();
+        let (is_constant, written) = (x.value.is_some() && y.value.is_some(), [x.ty, y.ty]);
         let is_matched = match self.match_types(&mut x, &mut y) {
             Ok(settled) => settled.map(|()| true)?,
             Err(_) => false,
@@ -89,7 +97,14 @@ impl Unit<'_> {
                 (if op.is_comparison() { y.expr } else { expr }, "")
             };
             let text = message!(self, "{} {}{} {}", x.expr, op, assigns, y.expr);
-            return fail!(self, at, "invalid operation: {} (mismatched types {} and {})", text, x.ty, y.ty);
+            return fail!(
+                self,
+                at,
+                "invalid operation: {} (mismatched types {} and {})",
+                text,
+                written[0],
+                written[1]
+            );
         }
         if op.is_comparison() {
             return self.comparison(expr, op, x, y);
@@ -117,6 +132,7 @@ impl Unit<'_> {
             BinaryOp::Sub => "subtraction",
             BinaryOp::Mul => "multiplication",
             BinaryOp::Div => "division",
+            BinaryOp::Xor => "bitwise XOR",
             _ => "bitwise operation",
         };
         match left.apply(op, &right) {
@@ -185,7 +201,8 @@ impl Unit<'_> {
 
     fn shift(&mut self, expr: ExprId, op: BinaryOp, x: Operand, mut y: Operand) -> Option<Operand> {
         let whole = x.value.as_ref().and_then(Constant::to_int);
-        if !(self.cx.all_basic(x.ty, Basic::is_integer) || x.ty.is_untyped() && whole.is_some()) {
+        let may_become_integer = x.ty.is_untyped_number() && (whole.is_some() || x.value.is_none());
+        if !may_become_integer && !self.cx.all_basic(x.ty, Basic::is_integer) {
             return fail!(self, x, "invalid operation: shifted operand {} must be integer", x);
         }
         if y.value.as_ref().is_some_and(Constant::is_negative) {
@@ -198,18 +215,22 @@ impl Unit<'_> {
                 }
                 Err(unfit) => return self.report_unfit(&y, TypeId::UINT, unfit),
             }
-        } else if !self.cx.all_basic(y.ty, Basic::is_integer) {
+        } else if !self.cx.all_basic(y.ty, Basic::is_integer)
+            && (whole.is_none() || y.value.as_ref().and_then(Constant::to_int).is_none())
+        {
             return fail!(self, y, "invalid operation: shift count {} must be integer", y);
         } else if y.value.is_none() && !self.cx.all_basic(y.ty, Basic::is_unsigned) {
             self.require_version(13, y.expr, "signed shift count");
         }
         // An untyped operand of a non-constant shift takes the type that the context gives the result.
-        let (Some(value), Some(count)) = (whole, &y.value) else { return Some(Operand::value(expr, x.ty)) };
+        let (Some(value), Some(count)) = (whole, y.value.as_ref().and_then(Constant::to_int)) else {
+            return Some(Operand::value(expr, x.ty));
+        };
         if count.as_i64().is_none_or(|count| count > MAX_SHIFT) {
             return fail!(self, y, "invalid operation: invalid shift count {}", y.expr);
         }
         let ty = if self.cx.all_basic(x.ty, Basic::is_integer) { x.ty } else { TypeId::UNTYPED_INT };
         self.forget_values([x.expr, y.expr]);
-        self.folded(expr, ty, value.apply(op, count)?, "shift")
+        self.folded(expr, ty, value.apply(op, &count)?, "shift")
     }
 }

@@ -21,7 +21,7 @@ impl Unit<'_> {
             };
             match (destinations[index], self.tree.ident(variable)) {
                 (Some(destination), _) => {
-                    drop(self.assign_to(destination, &mut Operand::value(variable, ty), "range clause"))
+                    _ = self.assign_to(destination, &mut Operand::value(variable, ty), "range clause")
                 }
                 (None, Some(name)) => {
                     declares |= !name.name.is_blank();
@@ -107,6 +107,7 @@ impl Unit<'_> {
         };
         match callback.results[..] {
             _ if callback.params.len() > 2 => Err("yield func has too many parameters"),
+            _ if callback.is_variadic => Err("yield func cannot be variadic"),
             [TypeId::BOOL] => Ok(callback.params.clone()),
             [other] if self.cx.underlying(other) == TypeId::BOOL => {
                 Err("yield func returns user-defined boolean, not bool")

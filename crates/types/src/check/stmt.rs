@@ -27,16 +27,14 @@ impl Unit<'_> {
             StmtKind::Break(_) | StmtKind::Continue(_) | StmtKind::Goto(_) | StmtKind::Fallthrough => {}
             StmtKind::Decl(decls) => decls.iter().for_each(|decl| self.local_declaration(decl)),
             StmtKind::Labeled { stmt, .. } => self.statement(*stmt),
-            StmtKind::Expr(expr) => drop(self.expression_statement(*expr)),
-            &StmtKind::Send { chan, value, .. } => drop(self.send(chan, value)),
-            StmtKind::IncDec { target, op, .. } => drop(self.step(*target, *op)),
+            StmtKind::Expr(expr) => _ = self.expression_statement(*expr),
+            &StmtKind::Send { chan, value, .. } => _ = self.send(chan, value),
+            StmtKind::IncDec { target, op, .. } => _ = self.step(*target, *op),
             StmtKind::Assign { targets, values, .. } => self.assignment(targets, values),
-            &StmtKind::OpAssign { target, op, value, .. } => {
-                drop(self.operation_assignment(target, op, value))
-            }
+            &StmtKind::OpAssign { target, op, value, .. } => _ = self.operation_assignment(target, op, value),
             StmtKind::Define { targets, op_pos, values } => self.short_declaration(targets, *op_pos, values),
-            StmtKind::Go(call) => drop(self.suspended_call("go", *call)),
-            StmtKind::Defer(call) => drop(self.suspended_call("defer", *call)),
+            StmtKind::Go(call) => _ = self.suspended_call("go", *call),
+            StmtKind::Defer(call) => _ = self.suspended_call("defer", *call),
             StmtKind::Return(values) => self.return_statement(stmt, values),
             StmtKind::Block(block) => self.block(block),
             StmtKind::If { init, cond, then, otherwise } => self.in_block(|unit| {
@@ -109,9 +107,7 @@ impl Unit<'_> {
         let x = self.operand(expr)?;
         match self.callee_mode(expr) {
             None => fail!(self, expr, "expression in {} must be function call", keyword),
-            _ if self.tree.unparen(expr) != expr => {
-                fail!(self, expr, "expression in {} must not be parenthesized", keyword)
-            }
+
             Some(Mode::Type) => fail!(self, x, "{} requires function call, not conversion {}", keyword, x),
             Some(Mode::Builtin(builtin)) if !builtin.is_statement() => {
                 fail!(self, x, "{} discards result of {}", keyword, x)

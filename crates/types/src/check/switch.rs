@@ -160,7 +160,7 @@ impl Unit<'_> {
         );
         for clause in clauses {
             if let Some(comm) = clause.comm.filter(|&comm| !self.is_communication(comm)) {
-                error!(self, comm, "select case must be receive, send or assign recv");
+                error!(self, comm, "select case must be send or receive (possibly with assignment)");
                 continue;
             }
             self.in_block(|unit| {

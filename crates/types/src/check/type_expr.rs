@@ -44,7 +44,15 @@ impl Unit<'_> {
                         && !matches!(self.cx[object].kind, ObjectKind::Package(_)) =>
                 {
                     self.cx[object].is_used = true;
-                    fail!(self, expr, "{} is not a type", expr)
+                    let kind = match self.cx[object].kind {
+                        ObjectKind::Global => " (package-level variable)",
+                        ObjectKind::Local => " (local variable)",
+                        ObjectKind::Const(_) | ObjectKind::Iota => " (constant)",
+                        ObjectKind::Func { .. } => " (function)",
+                        ObjectKind::Builtin(_) => " (built-in)",
+                        _ => "",
+                    };
+                    fail!(self, expr, "{}{} is not a type", expr, kind)
                 }
                 _ => self.operand(expr),
             },
@@ -70,10 +78,11 @@ impl Unit<'_> {
                 Type::Array { len: len?, elem }
             }
             ExprKind::SliceType(elem) => Type::Slice(self.value_type(*elem)),
-            &ExprKind::MapType { key: key_expr, value } => {
-                let key = self.value_type(key_expr);
+            &ExprKind::MapType { key: key_expr, value: value_expr } => {
+                let (key, value) = (self.value_type(key_expr), self.value_type(value_expr));
+                self.require(value, Requirement::MapElement, value_expr);
                 self.require(key, Requirement::MapKey, key_expr);
-                Type::Map { key, value: self.value_type(value) }
+                Type::Map { key, value }
             }
             &ExprKind::ChanType { dir, elem } => {
                 let elem = self.value_type(elem);

@@ -212,7 +212,11 @@ impl fmt::Display for Real {
             false => text.to_owned(),
         };
         match exponent {
-            -4..=5 => f.write_str(&trim(&format!("{:.*}", (5 - exponent) as usize, self.to_f64()))),
+            -4..=5 => {
+                let short = trim(&format!("{:.*}", (5 - exponent) as usize, self.to_f64()));
+                // A fraction must not look like a whole number.
+                if short.contains('.') { f.write_str(&short) } else { self.to_f64().fmt(f) }
+            }
             _ => write!(f, "{}e{exponent:+03}", trim(digits)),
         }
     }

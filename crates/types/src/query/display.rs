@@ -116,6 +116,7 @@ impl Writer<'_> {
         let is_message = self.style == Style::Message;
         with_stack(|| match &checker[ty] {
             Type::Slice(TypeId::UINT8) if is_message => self.push("[]byte"),
+            Type::Slice(TypeId::INT32) if is_message => self.push("[]rune"),
             Type::Interface(_) if is_message && ty == TypeId::ANY => self.push("any"),
             Type::Basic(basic) => self.push(basic.name()),
             Type::Pointer(base) => self.prefixed("*", *base),

@@ -36,10 +36,7 @@ impl Checker {
         }
         if let Some(&depth) = path.depth.get(&decl) {
             if self.caches.infinite.insert(decl) {
-                let mut cycle = path.decls[depth..].to_vec();
-                let first = (0..cycle.len()).min_by_key(|&at| self[cycle[at]].pos).unwrap_or(0);
-                cycle.rotate_left(first);
-                self.report_cycle(&cycle);
+                self.report_cycle(path.decls[depth..].to_vec());
             }
             return Arc::default();
         }

@@ -207,11 +207,10 @@ impl Checker {
             }
             Type::Param(_) => {
                 let set = self.interface_or_constraint(ty).unwrap_or_default();
-                let all_are =
+                let mut all_are =
                     |terms: &Vec<crate::Term>| terms.iter().all(|term| self.is_strictly_comparable(term.ty));
                 verdict(
-                    set.is_comparable
-                        || set.terms.as_ref().filter(|terms| !terms.is_empty()).is_some_and(all_are),
+                    set.terms.as_ref().map_or(set.is_comparable, |terms| !terms.is_empty() && all_are(terms)),
                 )
             }
             Type::Named { .. } => {
