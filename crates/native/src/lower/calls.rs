@@ -1,0 +1,280 @@
+//! Entering, calling, polling and returning: see [`crate::guest`] for the convention.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{
+    self as clif, ExceptionTableData, ExceptionTableItem, ExtFuncData, ExternalName, InstBuilder,
+    UserExternalName,
+};
+use cranelift_codegen::isa::CallConv;
+use gyre_ssa::{Callee, CatchPoint, Graph, Type, Value};
+use smallvec::SmallVec;
+
+use super::{Guest, Lower, MEMORY, Values, machine_type, signature};
+use crate::{Entry, Error, HostConvention, Placement, REGISTER_WORDS};
+
+type Types = SmallVec<[clif::Type; 8]>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    Own,
+    /// An address in the code space.
+    Near(usize),
+    Indirect(clif::Value),
+}
+
+/// For each value of a call, its offset in the context, or `None` if it is in a register.
+struct Spills(SmallVec<[Option<i32>; 8]>);
+
+impl Spills {
+    fn new(guest: Option<Guest>, mut placement: Placement, types: &[clif::Type]) -> Result<Self, Error> {
+        let place = |ty: &clif::Type| match (guest, placement.place(ty.is_float())) {
+            (None, _) | (_, ..REGISTER_WORDS) => Ok(None),
+            (Some(Guest { runtime, .. }), word) if word < runtime.transfer_words => {
+                Ok(Some(runtime.transfer + 8 * word as i32))
+            }
+            _ => Err(Error::LargeSignature),
+        };
+        types.iter().map(place).collect::<Result<_, _>>().map(Self)
+    }
+
+    fn in_registers<T: Copy>(&self, all: &[T]) -> SmallVec<[T; 8]> {
+        all.iter().zip(&self.0).filter(|(_, spill)| spill.is_none()).map(|(&item, _)| item).collect()
+    }
+}
+
+fn machine_types(types: &[Type]) -> Types {
+    types.iter().map(|&ty| machine_type(ty)).collect()
+}
+
+impl Lower<'_> {
+    pub(super) fn prologue(&mut self) -> Result<(), Error> {
+        self.at(Graph::START);
+        let params: Types =
+            self.graph.params().iter().map(|&param| machine_type(self.graph[param].ty)).collect();
+        let results = machine_types(&self.graph.results);
+        let spills = Spills::new(self.guest, Placement::arguments(), &params)?;
+        let returned = Spills::new(self.guest, Placement::results(), &results)?.in_registers(&results);
+        let convention = if self.guest.is_some() { CallConv::Tail } else { CallConv::SystemV };
+        let passed = spills.in_registers(&params);
+        self.cursor.func.signature = signature(convention, &passed, &returned);
+
+        let block = self.cursor.current_block().expect("the prologue's block");
+        let registers: Values =
+            passed.iter().map(|&ty| self.cursor.func.dfg.append_block_param(block, ty)).collect();
+        if let Some(guest) = self.guest.filter(|guest| guest.checks_stack) {
+            let short = self.stack_is_short(guest);
+            let body = self.rarely(short);
+            let own = self.signature(self.cursor.func.signature.clone());
+            let grow = self.function(Some(guest.stubs.grow.entry()), own);
+            self.cursor.ins().return_call(grow, &registers);
+            self.switch_to(body);
+        }
+        for (&param, value) in self.graph.params().iter().zip(self.gather(&spills, &params, &registers)) {
+            self.values[param] = Some(value);
+        }
+        if let Some(catch) = self.graph.catch {
+            self.catch_point(catch, &results)?;
+        }
+        let entry = self.label(Graph::ENTRY);
+        self.cursor.ins().jump(entry, &[]);
+        Ok(())
+    }
+
+    /// Puts the stack pointer, the frame pointer and a handler's address in the slot. Whoever restores the first
+    /// two, and the context, may jump to the third: it returns `landing(slot)`, and trusts no other register.
+    fn catch_point(&mut self, catch: CatchPoint, results: &[clif::Type]) -> Result<(), Error> {
+        let guest = self.guest("catch")?;
+        let caller = self.cursor.current_block().expect("the prologue's block");
+        let (normal, handler) = (self.new_block(false), self.new_block(true));
+        let empty = self.signature(signature(CallConv::Tail, &[], &[]));
+        let nothing = self.function(Some(guest.stubs.nothing.entry()), empty);
+        let dfg = &mut self.cursor.func.dfg;
+        let (returned, thrown) = (dfg.block_call(normal, &[]), dfg.block_call(handler, &[]));
+        let table = ExceptionTableData::new(empty, returned, [ExceptionTableItem::Default(thrown)]);
+        let table = dfg.exception_tables.push(table);
+        self.cursor.ins().try_call(nothing, &[], table);
+
+        self.switch_to(handler);
+        let (landing, slot) = (self.int(catch.landing as i64), self.slot_address(catch.slot));
+        let target = self.guest_target(guest, Some(catch.landing), landing);
+        let values = self.call_guest(target, &[landing, slot], results)?;
+        self.return_values(&values)?;
+
+        self.switch_to(normal);
+        let slot = self.slot_address(catch.slot);
+        let stack = self.cursor.ins().get_stack_pointer(I64);
+        let frame = self.cursor.ins().get_frame_pointer(I64);
+        let resume = self.cursor.ins().get_exception_handler_address(I64, caller, 0);
+        for (word, offset) in [(stack, 0), (frame, 8), (resume, 16)] {
+            self.cursor.ins().store(MEMORY, word, slot, offset);
+        }
+        Ok(())
+    }
+
+    pub(super) fn return_values(&mut self, values: &[clif::Value]) -> Result<(), Error> {
+        let registers = self.scatter(Placement::results(), values)?;
+        self.cursor.ins().return_(&registers);
+        Ok(())
+    }
+
+    fn stack_is_short(&mut self, guest: Guest) -> clif::Value {
+        let (context, stack) = (self.context(), self.cursor.ins().get_stack_pointer(I64));
+        let limit = self.cursor.ins().load(I64, MEMORY, context, guest.runtime.stack_limit);
+        self.cursor.ins().icmp(IntCC::UnsignedLessThan, stack, limit)
+    }
+
+    pub(super) fn poll(&mut self) -> Result<(), Error> {
+        let guest = self.guest("poll")?;
+        let asked = self.stack_is_short(guest);
+        let next = self.rarely(asked);
+        self.emit_call(Target::Near(guest.stubs.poll.entry()), CallConv::PreserveAll, &[], &[]);
+        self.cursor.ins().jump(next, &[]);
+        self.switch_to(next);
+        Ok(())
+    }
+
+    pub(super) fn call(
+        &mut self,
+        callee: Callee,
+        operands: &[Value],
+        results: &[Type],
+    ) -> Result<Values, Error> {
+        let (mut args, results) = (self.all(operands), machine_types(results));
+        let Callee::Host(host) = callee else {
+            // A function that is its own closure is made once.
+            let function = if operands[0] == operands[1] { args[1] } else { args[0] };
+            let known = self.graph.as_int(operands[0]).map(|address| address as u64);
+            let target = self.guest_target(self.guest("call")?, known, function);
+            return self.call_guest(target, &args[1..], &results);
+        };
+        let function = self.int(host.address as i64);
+        Ok(match self.guest.map(|guest| (guest, guest.linker.convention(host.address))) {
+            None | Some((_, HostConvention::Plain)) => {
+                self.emit_call(Target::Indirect(function), CallConv::SystemV, &args, &results)
+            }
+            Some((guest, HostConvention::Runtime)) => {
+                args.insert(0, function);
+                self.emit_call(Target::Near(guest.stubs.exit.entry()), CallConv::Tail, &args, &results)
+            }
+            Some((guest, HostConvention::Slots { exits })) => {
+                self.call_by_slots(exits.then(|| guest.stubs.exit.entry()), function, &args, &results)
+            }
+        })
+    }
+
+    fn call_by_slots(
+        &mut self,
+        exit: Option<usize>,
+        function: clif::Value,
+        args: &[clif::Value],
+        results: &[clif::Type],
+    ) -> Values {
+        let area = self.host_slots.unwrap_or_else(|| self.stack_slot(8, 8));
+        self.host_slots = Some(area);
+        let size = &mut self.cursor.func.sized_stack_slots[area].size;
+        *size = (*size).max(8 * args.len().max(results.len()) as u32);
+
+        let slots = self.cursor.ins().stack_addr(I64, area, 0);
+        for (&arg, index) in args.iter().zip(0..) {
+            self.cursor.ins().store(MEMORY, arg, slots, 8 * index);
+        }
+        if let Some(stub) = exit {
+            self.emit_call(Target::Near(stub), CallConv::Tail, &[function, slots], &[]);
+        } else {
+            let context = self.context();
+            self.emit_call(Target::Indirect(function), CallConv::SystemV, &[context, slots], &[]);
+        }
+        let slots = self.cursor.ins().stack_addr(I64, area, 0);
+        results
+            .iter()
+            .zip(0..)
+            .map(|(&ty, index)| self.cursor.ins().load(ty, MEMORY, slots, 8 * index))
+            .collect()
+    }
+
+    fn guest_target(&mut self, guest: Guest, known: Option<u64>, function: clif::Value) -> Target {
+        if guest.entry == Entry::Function && known == Some(self.graph.sites[Graph::START].function) {
+            Target::Own
+        } else if let Some(code) = known.and_then(|function| guest.linker.code(function)) {
+            Target::Near(code)
+        } else {
+            Target::Indirect(self.cursor.ins().load(I64, MEMORY, function, guest.runtime.function_code))
+        }
+    }
+
+    fn call_guest(
+        &mut self,
+        target: Target,
+        args: &[clif::Value],
+        results: &[clif::Type],
+    ) -> Result<Values, Error> {
+        let registers = self.scatter(Placement::arguments(), args)?;
+        let spills = Spills::new(self.guest, Placement::results(), results)?;
+        let returned = self.emit_call(target, CallConv::Tail, &registers, &spills.in_registers(results));
+        Ok(self.gather(&spills, results, &returned))
+    }
+
+    /// Stores the values that get no register, and returns the rest.
+    fn scatter(&mut self, placement: Placement, values: &[clif::Value]) -> Result<Values, Error> {
+        let types: Types = values.iter().map(|&value| self.type_of(value)).collect();
+        let spills = Spills::new(self.guest, placement, &types)?;
+        let mut context = None;
+        for (&value, spill) in values.iter().zip(&spills.0) {
+            if let Some(offset) = *spill {
+                let context = *context.get_or_insert_with(|| self.context());
+                self.cursor.ins().store(MEMORY, value, context, offset);
+            }
+        }
+        Ok(spills.in_registers(values))
+    }
+
+    /// Undoes [`Self::scatter`].
+    fn gather(&mut self, spills: &Spills, types: &[clif::Type], registers: &[clif::Value]) -> Values {
+        let (mut registers, mut context) = (registers.iter(), None);
+        let fetch = |(&ty, spill): (&clif::Type, &Option<i32>)| match *spill {
+            Some(offset) => {
+                let context = *context.get_or_insert_with(|| self.context());
+                self.cursor.ins().load(ty, MEMORY, context, offset)
+            }
+            None => *registers.next().expect("a register for each value that is not spilled"),
+        };
+        types.iter().zip(&spills.0).map(fetch).collect()
+    }
+
+    pub(super) fn emit_call(
+        &mut self,
+        target: Target,
+        convention: CallConv,
+        args: &[clif::Value],
+        results: &[clif::Type],
+    ) -> Values {
+        let params: Types = args.iter().map(|&arg| self.type_of(arg)).collect();
+        let signature = self.signature(signature(convention, &params, results));
+        let call = match target {
+            Target::Indirect(address) => self.cursor.ins().call_indirect(signature, address, args),
+            Target::Own | Target::Near(_) => {
+                let address = if let Target::Near(address) = target { Some(address) } else { None };
+                let function = self.function(address, signature);
+                self.cursor.ins().call(function, args)
+            }
+        };
+        self.cursor.func.dfg.inst_results(call).into()
+    }
+
+    fn signature(&mut self, signature: clif::Signature) -> clif::SigRef {
+        let function = &mut self.cursor.func;
+        *self.signatures.entry(signature).or_insert_with_key(|new| function.import_signature(new.clone()))
+    }
+
+    fn function(&mut self, address: Option<usize>, signature: clif::SigRef) -> clif::FuncRef {
+        let index = self.targets.iter().position(|&known| known == address).unwrap_or_else(|| {
+            self.targets.push(address);
+            self.targets.len() - 1
+        });
+        let name = self.cursor.func.declare_imported_user_function(UserExternalName::new(0, index as u32));
+        let name = ExternalName::user(name);
+        self.cursor.func.import_function(ExtFuncData { name, signature, colocated: true, patchable: false })
+    }
+}

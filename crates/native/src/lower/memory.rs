@@ -1,0 +1,133 @@
+//! Loads, stores, stack slots and allocation.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
+use cranelift_codegen::isa::CallConv;
+use gyre_ssa::{Access, Slot, Value, Width};
+
+use super::calls::Target;
+use super::{Lower, MEMORY};
+use crate::Error;
+
+/// Longer copies and fills call the C library.
+const INLINE_BYTES: u32 = 160;
+
+fn narrow_type(width: Width) -> Option<clif::Type> {
+    match width {
+        Width::U8 | Width::I8 => Some(I8),
+        Width::U16 | Width::I16 => Some(I16),
+        Width::U32 | Width::I32 => Some(I32),
+        _ => None,
+    }
+}
+
+/// The widest accesses that cover `size` bytes, each with its offset.
+fn chunks(size: u32) -> impl Iterator<Item = (clif::Type, i32)> {
+    let mut done = 0;
+    std::iter::from_fn(move || {
+        let ty = [I8X16, I64, I32, I16, I8].into_iter().find(|ty| ty.bytes() <= size - done)?;
+        done += ty.bytes();
+        Some((ty, (done - ty.bytes()) as i32))
+    })
+}
+
+impl Lower<'_> {
+    pub(super) fn stack_slot(&mut self, size: u32, align: u32) -> clif::StackSlot {
+        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, size, align.clamp(8, 16).ilog2() as u8);
+        self.cursor.func.create_sized_stack_slot(data)
+    }
+
+    pub(super) fn slot_address(&mut self, slot: Slot) -> clif::Value {
+        let data = self.graph.slots[slot];
+        let made = self.slots[slot].unwrap_or_else(|| self.stack_slot(data.size, data.align));
+        self.slots[slot] = Some(made);
+        self.cursor.ins().stack_addr(I64, made, 0)
+    }
+
+    /// Read-modify-write forms need the load and the store to name one address, so it is remembered.
+    fn address(&mut self, address: Value) -> clif::Value {
+        let place = (address, self.cursor.current_block());
+        match self.last_address {
+            Some((last, lowered)) if last == place => lowered,
+            _ => {
+                let lowered = self.operand(address);
+                self.last_address = Some((place, lowered));
+                lowered
+            }
+        }
+    }
+
+    pub(super) fn load(&mut self, access: Access, ty: clif::Type, address: Value) -> clif::Value {
+        let address = self.address(address);
+        let held = narrow_type(access.width).unwrap_or(ty);
+        let value = self.cursor.ins().load(held, MEMORY, address, access.offset);
+        match access.width {
+            Width::U8 | Width::U16 | Width::U32 => self.cursor.ins().uextend(I64, value),
+            Width::I8 | Width::I16 | Width::I32 => self.cursor.ins().sextend(I64, value),
+            _ => value,
+        }
+    }
+
+    pub(super) fn store(&mut self, access: Access, address: Value, value: Value) {
+        let value = match narrow_type(access.width) {
+            Some(width) => self.low_bits(value, width, u32::from(width == I32)),
+            None => self.value(value),
+        };
+        let address = self.address(address);
+        self.cursor.ins().store(MEMORY, value, address, access.offset);
+    }
+
+    pub(super) fn copy(&mut self, to: Value, from: Value, size: u32) {
+        let (to, from) = (self.value(to), self.value(from));
+        if size > INLINE_BYTES {
+            return self.call_library(libc::memmove as *const () as usize, to, from, size);
+        }
+        // Everything is read before anything is written, so the areas may even overlap.
+        let load = |(ty, offset)| (self.cursor.ins().load(ty, MEMORY, from, offset), offset);
+        for (chunk, offset) in chunks(size).map(load).collect::<Vec<_>>() {
+            self.cursor.ins().store(MEMORY, chunk, to, offset);
+        }
+    }
+
+    pub(super) fn zero(&mut self, to: Value, size: u32) {
+        let to = self.value(to);
+        if size > INLINE_BYTES {
+            let zero = self.int(0);
+            return self.call_library(libc::memset as *const () as usize, to, zero, size);
+        }
+        let vector = self.zero_vector(I8X16);
+        for (ty, offset) in chunks(size) {
+            let zero = if ty == I8X16 { vector } else { self.cursor.ins().iconst(ty, 0) };
+            self.cursor.ins().store(MEMORY, zero, to, offset);
+        }
+    }
+
+    fn call_library(&mut self, function: usize, to: clif::Value, source: clif::Value, size: u32) {
+        let (function, size) = (self.int(function as i64), self.int(size.into()));
+        self.emit_call(Target::Indirect(function), CallConv::SystemV, &[to, source, size], &[]);
+    }
+
+    pub(super) fn allocate(&mut self, size: u32, cursor: i32, class: u64) -> Result<clif::Value, Error> {
+        let guest = self.guest("alloc")?;
+        let context = self.context();
+        let object = self.cursor.ins().load(I64, MEMORY, context, cursor);
+        let next = self.cursor.ins().iadd_imm_u(object, i64::from(size));
+        let end = self.cursor.ins().load(I64, MEMORY, context, cursor + 8);
+        let exhausted = self.cursor.ins().icmp(IntCC::UnsignedGreaterThan, next, end);
+        let (bump, done) = (self.rarely(exhausted), self.new_block(false));
+
+        let class = self.int(class as i64);
+        self.emit_call(Target::Near(guest.stubs.allocate.entry()), CallConv::PreserveAll, &[class], &[]);
+        let fresh_context = self.context();
+        let refilled = self.cursor.ins().load(I64, MEMORY, fresh_context, guest.runtime.transfer);
+        self.cursor.ins().jump(done, &[refilled.into()]);
+
+        self.switch_to(bump);
+        self.cursor.ins().store(MEMORY, next, context, cursor);
+        self.cursor.ins().jump(done, &[object.into()]);
+        self.switch_to(done);
+        Ok(self.cursor.func.dfg.append_block_param(done, I64))
+    }
+}

@@ -1,0 +1,202 @@
+//! Compiles small graphs and runs them.
+#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
+
+use gyre_native::*;
+use gyre_ssa::*;
+
+const SETTINGS: Settings = Settings { verify: true, keep_clif: true, perf_map: false };
+
+/// Runs the function of two integers that `body` builds.
+fn run(body: impl Fn(&mut Builder, Value, Value) -> Value, a: i64, b: i64) -> i64 {
+    let mut builder = Builder::new(0, &[Type::I64; 2], &[Type::I64]);
+    let (x, y) = (builder.param(0), builder.param(1));
+    let result = body(&mut builder, x, y);
+    builder.ret(&[result]);
+    let code = Backend::new(SETTINGS).unwrap().compile(&builder.finish(), "test").unwrap();
+    // SAFETY: the graph has this signature, and `code` outlives the call.
+    unsafe { std::mem::transmute::<usize, extern "C" fn(i64, i64) -> i64>(code.entry())(a, b) }
+}
+
+#[test]
+fn arithmetic_wraps_and_never_traps() {
+    let binary = |op, a, b| run(|f, x, y| f.binary(op, x, y), a, b);
+    assert_eq!(binary(Binary::RemS, i64::MIN, -1), 0);
+    assert_eq!(run(|f, x, y| f.divide_signed(x, y), i64::MIN, -1), i64::MIN);
+    assert_eq!(binary(Binary::Rotl32, 0x1_8000_0001, 1), 3);
+    assert_eq!(binary(Binary::DivU32, 0xffff_ffff, 2), 0x7fff_ffff);
+    assert_eq!(binary(Binary::MulHiU, -1, 4), 3);
+}
+
+#[test]
+fn narrow_arithmetic_ignores_the_high_half() {
+    let extended = |extension| {
+        let body = |f: &mut Builder, x, y| {
+            let shifted = f.binary_imm(Binary::Shl, x, 31);
+            let sum = f.binary(Binary::Add, shifted, y);
+            f.unary(extension, sum)
+        };
+        run(body, 3, 0x7_0000_0085)
+    };
+    assert_eq!(extended(Unary::Zext32), 0x8000_0085);
+    assert_eq!(extended(Unary::Sext32), i64::from(i32::MIN) + 0x85);
+    assert_eq!(extended(Unary::Sext8), -123);
+}
+
+#[test]
+fn floats_that_do_not_fit_convert_as_on_amd64() {
+    let convert = |op, x: f64| {
+        let body = |f: &mut Builder, bits, _| {
+            let float = f.bitcast(Type::F64, bits);
+            f.convert(op, Type::I64, float)
+        };
+        run(body, x.to_bits() as i64, 0)
+    };
+    assert_eq!([-2.9, f64::NAN, 1e30].map(|x| convert(Unary::FloatToSigned, x)), [-2, i64::MIN, i64::MIN]);
+    assert_eq!(convert(Unary::FloatToUnsigned, 1e19) as u64, 10_000_000_000_000_000_000);
+}
+
+#[test]
+fn wide_addition_carries() {
+    let body = |f: &mut Builder, x, y| {
+        let (zero, five) = (f.int(0), f.int(5));
+        f.wide(Wide::Add, &[x, five, y, zero])[1]
+    };
+    assert_eq!([run(body, -1, 1), run(body, -2, 1)], [6, 5]);
+}
+
+#[test]
+fn a_switch_takes_its_default_for_any_large_index() {
+    let body = |f: &mut Builder, index, _| {
+        let (done, cases) = (f.block(), [(); 3].map(|()| f.block()));
+        f.switch(index, &cases[..2], cases[2]);
+        for (case, result) in cases.into_iter().zip(10..) {
+            f.switch_to(case);
+            let result = f.int(result);
+            f.jump(Edge::new(done, &[result]));
+        }
+        f.switch_to(done);
+        f.block_param(done, Type::I64)
+    };
+    assert_eq!([0, 1, 2, -1, 1 << 32].map(|index| run(body, index, 0)), [10, 11, 12, 12, 12]);
+}
+
+#[test]
+fn copies_and_fills_touch_exactly_their_bytes() {
+    for size in [1, 7, 31, 160, 300] {
+        let mut bytes = [[1u8; 320], [2; 320]];
+        let [to, from] = bytes.each_mut().map(|row| row.as_mut_ptr() as i64);
+        let body = |f: &mut Builder, to, from| {
+            f.copy(to, from, size);
+            f.zero(from, size);
+            to
+        };
+        run(body, to, from);
+        let count = |row: usize, byte| bytes[row].iter().filter(|&&found| found == byte).count() as u32;
+        assert_eq!((count(0, 2), count(1, 0)), (size, size));
+    }
+}
+
+#[test]
+fn the_worker_runs_jobs_in_order() {
+    let (worker, (sender, receiver)) = (Worker::default(), std::sync::mpsc::channel());
+    for number in 0..3 {
+        let sender = sender.clone();
+        worker.submit(move || sender.send(number).unwrap());
+    }
+    assert_eq!(receiver.iter().take(3).collect::<Vec<_>>(), [0, 1, 2]);
+}
+
+mod guest {
+    use std::mem::offset_of;
+
+    use super::*;
+
+    #[derive(Default)]
+    #[repr(C)]
+    struct Context {
+        stack_limit: u64,
+        exit_frame: u64,
+        transfer: [u64; 32],
+        /// The return address of the last exit.
+        exit: usize,
+    }
+
+    /// Adds the first integer argument after the closure to the first spilled one.
+    extern "C" fn interpret(context: &mut Context) {
+        context.transfer[0] = context.transfer[1] + context.transfer[REGISTER_WORDS];
+        // SAFETY: the stub stored its frame pointer, which a return address follows.
+        context.exit = unsafe { *(context.exit_frame as *const usize).add(1) };
+    }
+
+    extern "C" fn grow(context: &mut Context) {
+        context.transfer[0] = 1000 + context.transfer[1];
+    }
+
+    extern "C" fn allocate(_: &mut Context, class: u64) -> u64 {
+        class
+    }
+
+    struct Unlinked;
+
+    impl Linker for Unlinked {
+        fn code(&self, _: u64) -> Option<usize> {
+            None
+        }
+
+        fn convention(&self, _: u64) -> HostConvention {
+            HostConvention::Plain
+        }
+    }
+
+    fn backend() -> GuestBackend {
+        let runtime = Runtime {
+            stack_limit: offset_of!(Context, stack_limit) as i32,
+            max_frame_bytes: 1 << 10,
+            exit_frame: offset_of!(Context, exit_frame) as i32,
+            transfer: offset_of!(Context, transfer) as i32,
+            transfer_words: 32,
+            function_code: 0,
+            interpret: interpret as *const () as usize,
+            grow: grow as *const () as usize,
+            poll: grow as *const () as usize,
+            allocate: allocate as *const () as usize,
+        };
+        GuestBackend::new(SETTINGS, runtime).unwrap()
+    }
+
+    #[test]
+    fn calls_spill_name_their_site_and_check_the_stack() {
+        let backend = backend();
+        let callee = backend.interpret();
+        let mut f = Builder::new(1, &[Type::I64; 2], &[Type::I64]);
+        let (function, x, object) = (f.int(&raw const callee as i64), f.param(1), f.alloc(8, 200, 30));
+        f.at(42);
+        let sum = f.call(Callee::Guest, &[function, function, x, x, x, x, x, object], &[Type::I64]);
+        f.ret(&sum);
+        let code = backend.compile(&f.finish(), "test", Entry::Function, &Unlinked).unwrap();
+        // SAFETY: `GuestBackend::enter` documents this signature.
+        let enter =
+            unsafe { std::mem::transmute::<usize, extern "C" fn(&mut Context, usize)>(backend.enter()) };
+
+        let mut context = Context::default();
+        context.transfer[1] = 7;
+        enter(&mut context, code.entry());
+        assert_eq!(context.transfer[0], 37);
+        assert_eq!(code.frames(code.site_at(context.exit - 1)).map(|site| site.pc).collect::<Vec<_>>(), [42]);
+
+        (context.stack_limit, context.transfer[1]) = (u64::MAX, 7);
+        enter(&mut context, code.entry());
+        assert_eq!(context.transfer[0], 1007);
+    }
+
+    #[test]
+    fn a_large_frame_is_refused() {
+        let mut f = Builder::new(1, &[Type::I64], &[Type::I64]);
+        let slot = f.slot(2048, 8);
+        f.set_catch_point(CatchPoint { slot, landing: 8 });
+        let address = f.slot_addr(slot);
+        f.ret(&[address]);
+        let refusal = backend().compile(&f.finish(), "test", Entry::Function, &Unlinked).err();
+        assert!(matches!(refusal, Some(Error::LargeFrame(2048..))), "{refusal:?}");
+    }
+}
