@@ -7,6 +7,7 @@ use gyre_syntax::ast::{Decl, File};
 use gyre_syntax::{Diagnostic, Name, Sources, Span};
 use rustc_hash::FxHashMap;
 
+use crate::budget::Budget;
 use crate::deferred::Deferred;
 use crate::object::Progress;
 use crate::package::FileState;
@@ -17,6 +18,8 @@ use crate::{
     Function, Importer, Initialiser, Object, ObjectId, ObjectKind, Package, PackageHeader, PackageId,
     PackageSource, Type, TypeId,
 };
+
+const MAX_SUGGESTIONS: usize = 100;
 
 /// The source has errors, which [`Checker::take_diagnostics`] gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +37,7 @@ pub struct Checker {
     pub(crate) declarations: Declarations,
     pub(crate) caches: Caches,
     pub(crate) deferred: Deferred,
+    pub(crate) budget: Budget,
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Errors reported so far, including those already taken.
     pub(crate) error_count: usize,
@@ -52,6 +56,7 @@ impl Checker {
             declarations: Declarations::default(),
             caches: Caches::default(),
             deferred: Deferred::default(),
+            budget: Budget::default(),
             diagnostics: Vec::new(),
             error_count: 0,
         };
@@ -191,6 +196,11 @@ impl Checker {
         self.report(Diagnostic::new(at, message));
     }
 
+    /// Looking for a near name reads all the others, so only the first errors get a suggestion.
+    pub(crate) fn is_worth_suggesting(&self) -> bool {
+        self.error_count < MAX_SUGGESTIONS
+    }
+
     pub(crate) fn new_object(&mut self, object: Object) -> ObjectId {
         self.objects.push(object);
         ObjectId::new(self.objects.len() - 1)
@@ -207,8 +217,10 @@ impl Checker {
         // What is left of a file with syntax errors would give misleading type errors.
         if !self[package].has_errors {
             self.check_imports(package);
-            self.check_declarations(package);
-            self.run_deferred();
+            self.within_budget(package, |checker| {
+                checker.check_declarations(package);
+                checker.run_deferred();
+            });
             self.order_initialisers(package);
             self.report_unused_imports(package);
             self.check_limits(self.error_count == errors);

@@ -5,6 +5,7 @@
 
 use gyre_syntax::ast::ChanDir;
 use gyre_syntax::with_stack;
+use rustc_hash::FxHashSet;
 
 use crate::{Checker, Interface, ObjectId, Substitution, Target, Type, TypeId, TypeList};
 
@@ -32,6 +33,8 @@ struct Variable {
 pub(crate) struct Inference {
     variables: Vec<Variable>,
     steps: u32,
+    /// Pairs known to match exactly. Types share their parts, so a pair can recur very often.
+    matched: FxHashSet<(TypeId, TypeId)>,
 }
 
 impl Inference {
@@ -85,7 +88,14 @@ impl Inference {
             },
             (Some(slot), None) => self.unify_variable(cx, slot, y, matching),
             (None, Some(slot)) => self.unify_variable(cx, slot, x, matching),
-            (None, None) => self.unify_types(cx, x, y, matching),
+            (None, None) if matching != Matching::Exact => self.unify_types(cx, x, y, matching),
+            (None, None) => {
+                self.matched.contains(&(x, y))
+                    || self.unify_types(cx, x, y, matching) && {
+                        self.matched.insert((x, y));
+                        true
+                    }
+            }
         })
     }
 

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use gyre_syntax::{Diagnostic, Name, with_stack};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Binding, Unit};
 use crate::object::Progress;
@@ -29,6 +29,8 @@ pub(crate) struct Declarations {
     pub references: FxHashMap<ObjectId, Vec<ObjectId>>,
     /// What is being resolved, outermost first.
     pub stack: Vec<ObjectId>,
+    /// What has been reported as needing itself.
+    cyclic: FxHashSet<ObjectId>,
 }
 
 #[derive(Default)]
@@ -183,6 +185,9 @@ impl Checker {
     }
 
     fn report_cycle_to(&mut self, object: ObjectId) {
+        if !self.declarations.cyclic.insert(object) {
+            return;
+        }
         let stack = &self.declarations.stack;
         let cycle =
             stack.iter().rposition(|&other| other == object).map_or(vec![object], |at| stack[at..].to_vec());

@@ -300,11 +300,13 @@ pub(crate) struct Mentions {
 pub(crate) struct TypeTable {
     types: Vec<(Type, Mentions)>,
     ids: FxHashMap<Type, TypeId>,
+    /// The number of types and of their parts, which is what they cost.
+    weight: usize,
 }
 
 impl TypeTable {
     pub fn new() -> TypeTable {
-        let mut table = TypeTable { types: Vec::new(), ids: FxHashMap::default() };
+        let mut table = TypeTable { types: Vec::new(), ids: FxHashMap::default(), weight: 0 };
         let fixed =
             [Type::Interface(Arc::default()), Type::Tuple(Arc::default()), Type::Slice(TypeId::UINT8)];
         for ty in Basic::ALL.iter().map(|&basic| Type::Basic(basic)).chain(fixed) {
@@ -322,7 +324,9 @@ impl TypeTable {
             unknown: matches!(ty, Type::Unknown { .. }),
             invalid: matches!(ty, Type::Basic(Basic::Invalid)),
         };
+        self.weight += 1;
         ty.for_each_part(|part| {
+            self.weight += 1;
             let inner = self.mentions(part);
             mentions.param |= inner.param;
             mentions.unknown |= inner.unknown;
@@ -332,6 +336,10 @@ impl TypeTable {
         self.types.push((ty.clone(), mentions));
         self.ids.insert(ty, id);
         id
+    }
+
+    pub fn weight(&self) -> usize {
+        self.weight
     }
 
     pub fn mentions(&self, ty: TypeId) -> Mentions {

@@ -72,13 +72,8 @@ impl Unit<'_> {
         }
     }
 
-    /// The values for `count` variables, the first of which is `first`. There are always `count`.
-    pub(super) fn assigned_values(
-        &mut self,
-        count: usize,
-        first: ExprId,
-        exprs: &[ExprId],
-    ) -> Vec<Option<Operand>> {
+    /// The values for `count` variables. There are always `count`.
+    pub(super) fn assigned_values(&mut self, count: usize, exprs: &[ExprId]) -> Vec<Option<Operand>> {
         let tree = self.tree;
         let call = match exprs {
             &[only] if let ExprKind::Call { func, .. } = tree[tree.unparen(only)].kind => Some(func),
@@ -103,8 +98,8 @@ impl Unit<'_> {
         }
         let source = call.map_or(String::new(), |func| message!(self, "{} returns ", func));
         let (variables, values) = (counted(count, "variable"), counted(values.len(), "value"));
-        let at = if call.is_some() { exprs[0] } else { first };
-        error!(self, at, "assignment mismatch: {} but {}{}", variables, source, values);
+
+        error!(self, exprs[0], "assignment mismatch: {} but {}{}", variables, source, values);
         vec![None; count]
     }
 
@@ -158,7 +153,7 @@ impl Unit<'_> {
     pub(super) fn assignment(&mut self, targets: &[ExprId], values: &[ExprId]) {
         let errors = self.cx.error_count;
         let destinations: Vec<_> = targets.iter().map(|&target| self.destination(target)).collect();
-        let operands = self.assigned_values(targets.len(), targets[0], values);
+        let operands = self.assigned_values(targets.len(), values);
         for (destination, x) in destinations.into_iter().zip(operands) {
             x.and_then(|mut x| self.assign_to(destination, &mut x, "assignment"));
         }
@@ -172,7 +167,7 @@ impl Unit<'_> {
     /// `targets := values`.
     pub(super) fn short_declaration(&mut self, targets: &[ExprId], op: Pos, values: &[ExprId]) {
         let errors = self.cx.error_count;
-        let operands = self.assigned_values(targets.len(), targets[0], values);
+        let operands = self.assigned_values(targets.len(), values);
         let (mut fresh, mut seen) = (Vec::<(Ident, TypeId)>::new(), FxHashSet::default());
         let mut is_well_formed = true;
         for (&target, mut x) in targets.iter().zip(operands) {

@@ -76,7 +76,7 @@ impl Unit<'_> {
                 Some(extra) => fail!(self, extra, "too many arguments in call to {}{}", func, counts),
                 None => fail!(
                     self,
-                    if args.is_empty() { self.tree[call].span } else { self.closing(call).into() },
+                    args.last().map_or(call, |last| last.expr),
                     "not enough arguments in call to {}{}",
                     func,
                     counts

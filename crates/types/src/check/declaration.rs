@@ -159,7 +159,7 @@ impl Unit<'_> {
         let Some(&value) = values.first() else { return };
         let mut unit = Unit::new(cx, origin.file, &file.tree);
         let declared = spec.ty.map(|_| unit.cx[variable].ty);
-        let types = unit.initial_types(&spec.names[names], declared, values);
+        let types = unit.initial_types(names.len(), declared, values);
         for (&variable, ty) in variables.iter().zip(types) {
             (unit.cx[variable].ty, unit.cx[variable].progress) = (ty, Progress::Done);
         }
@@ -171,8 +171,8 @@ impl Unit<'_> {
     }
 
     /// Checks the values of a `var` specification, and returns the variables' types.
-    fn initial_types(&mut self, names: &[Ident], declared: Option<TypeId>, values: &[ExprId]) -> Vec<TypeId> {
-        let operands = self.assigned_values(names.len(), names[0].id, values);
+    fn initial_types(&mut self, count: usize, declared: Option<TypeId>, values: &[ExprId]) -> Vec<TypeId> {
+        let operands = self.assigned_values(count, values);
         let type_of = |x: Option<_>| match (x, declared) {
             (Some(mut x), Some(ty)) => self.assign(&mut x, ty, "variable declaration").map_or(ty, |()| ty),
             (Some(mut x), None) => {
@@ -191,7 +191,7 @@ impl Unit<'_> {
                 let declared = spec.ty.map(|ty| self.value_type(ty));
                 let types = match declared {
                     Some(ty) if spec.values.is_empty() => vec![ty; spec.names.len()],
-                    _ => self.initial_types(&spec.names, declared, &spec.values),
+                    _ => self.initial_types(spec.names.len(), declared, &spec.values),
                 };
                 for (&name, ty) in spec.names.iter().zip(types) {
                     self.declare_local(name, ty, self.cx.error_count != errors);

@@ -200,6 +200,15 @@ impl Unit<'_> {
         }
     }
 
+    /// The opening parenthesis of a call.
+    fn opening(&self, call: ExprId) -> Span {
+        if let ExprKind::Call { lparen, .. } = self.tree[call].kind {
+            lparen.into()
+        } else {
+            self.tree[call].span
+        }
+    }
+
     fn cannot_infer(&self, unknown: TypeId) -> String {
         match self.cx[unknown] {
             Type::Unknown { param, .. } => {
@@ -257,7 +266,7 @@ impl Unit<'_> {
             }
         }
         if let Err(why) = inference.apply_constraints(self.cx) {
-            return fail!(self, call, "in call to {}, {}", func, why);
+            return fail!(self, self.opening(call), "in call to {}, {}", func, why);
         }
         self.infer_from_constants(&mut inference, func, args, &params)?;
         for (x, unknowns) in std::iter::once(callee).chain(args).zip(unknowns) {
@@ -265,7 +274,13 @@ impl Unit<'_> {
             match inference.solution(self.cx, &unknowns) {
                 Ok(solved) => self.instantiate(x, solved, x.span(self.tree)),
                 Err(unknown) => {
-                    return fail!(self, call, "in call to {}, {}", func, self.cannot_infer(unknown));
+                    return fail!(
+                        self,
+                        self.opening(call),
+                        "in call to {}, {}",
+                        func,
+                        self.cannot_infer(unknown)
+                    );
                 }
             }
         }

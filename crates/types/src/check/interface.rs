@@ -29,7 +29,7 @@ impl Unit<'_> {
                     methods.push((Method { member, ty: self.type_expr(ty) }, name.id, true));
                 }
                 InterfaceElem::Embedded(expr) => {
-                    let Some(set) = self.union(expr) else {
+                    let Some(set) = self.union(expr).filter(|_| !self.cx.is_out_of_types()) else {
                         is_valid = false;
                         continue;
                     };

@@ -123,10 +123,8 @@ impl Unit<'_> {
         message: String,
         known: impl FnOnce(&mut Self) -> Vec<Name>,
     ) {
-        /// Each search reads every name in scope, so a file full of errors gets only a few.
-        const MAX_SEARCHES: usize = 100;
         let mut error = Diagnostic::new(wanted.id.span(self.tree), message);
-        if self.cx.error_count < MAX_SEARCHES {
+        if self.cx.is_worth_suggesting() {
             let known = known(self);
             if let Some(near) =
                 nearest(self.cx.text(wanted.name), known.into_iter().map(|name| self.cx.text(name)))

@@ -59,10 +59,7 @@ impl Unit<'_> {
             } else {
                 self.tree[expr].span.start
             };
-            return match value {
-                Constant::String(_) => fail!(self, at, "constant string too long"),
-                _ => fail!(self, at, "constant {} overflow", operation),
-            };
+            return fail!(self, at, "constant {} overflow", operation);
         }
         match value.represent(self.cx.basic(ty)?) {
             Ok(value) => Some(Operand::constant(expr, ty, value)),
@@ -127,6 +124,9 @@ impl Unit<'_> {
         }
         let (Some(left), Some(right)) = (x.value, y.value) else { return Some(Operand::value(expr, x.ty)) };
         self.forget_values([x.expr, y.expr]);
+        if !self.cx.may_concatenate(&left, &right) {
+            return fail!(self, expr, "constant string too long");
+        }
         let operation = match op {
             BinaryOp::Add => "addition",
             BinaryOp::Sub => "subtraction",

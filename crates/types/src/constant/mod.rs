@@ -18,8 +18,6 @@ pub use real::Real;
 
 /// The most bits in an integer constant. The specification asks for 256.
 const MAX_INTEGER_BITS: u64 = 512;
-/// The longest string constant, in bytes.
-const MAX_STRING_BYTES: usize = 1 << 28;
 
 /// The value of a constant expression. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -177,11 +175,10 @@ impl Constant {
         }
     }
 
-    /// Whether the value is past the checker's limits.
+    /// Whether a number is past the checker's limits.
     pub(crate) fn is_too_large(&self) -> bool {
         match self {
-            Constant::Bool(_) | Constant::Int(Integer::Small(_)) => false,
-            Constant::String(bytes) => bytes.len() > MAX_STRING_BYTES,
+            Constant::Bool(_) | Constant::String(_) | Constant::Int(Integer::Small(_)) => false,
             Constant::Int(Integer::Big(n)) => n.bits() > MAX_INTEGER_BITS,
             Constant::Float(real) => real.overflows(),
             Constant::Complex(parts) => parts.0.overflows() || parts.1.overflows(),

@@ -1,8 +1,9 @@
 //! Finding fields and methods through embedded fields, and method sets.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::{Checker, Field, Member, ObjectId, ObjectKind, Substitution, Type, TypeId};
@@ -58,12 +59,35 @@ impl Selection {
 }
 
 /// A type reached through embedded fields.
+#[derive(Clone, Copy)]
 struct Embedding {
     ty: TypeId,
-    path: SmallVec<[u32; 4]>,
+    /// The embedding that holds it, and its field index there.
+    parent: Option<(usize, u32)>,
     is_indirect: bool,
     /// Reached in more than one way at this depth.
     is_repeated: bool,
+}
+
+/// A breadth-first walk of embedded fields.
+struct Search {
+    embeddings: Vec<Embedding>,
+    /// Those at the current depth.
+    level: Range<usize>,
+    /// The first embedding of each type. A generic type has the same names in every instance, so all of
+    /// them count as one, and the walk ends.
+    seen: FxHashMap<TypeId, usize>,
+}
+
+impl Search {
+    fn path(&self, embedding: usize) -> SmallVec<[u32; 4]> {
+        let steps = std::iter::successors(self.embeddings[embedding].parent, |&(outer, _)| {
+            self.embeddings[outer].parent
+        });
+        let mut path: SmallVec<_> = steps.map(|(_, field)| field).collect();
+        path.reverse();
+        path
+    }
 }
 
 impl Checker {
@@ -100,21 +124,21 @@ impl Checker {
 
     /// Every name that might be selected from a type, with repeats.
     pub(crate) fn members(&mut self, ty: TypeId) -> Vec<Member> {
+        let mut search = self.start_search(ty);
+        while !search.level.is_empty() {
+            self.descend(&mut search);
+        }
         let mut members = Vec::new();
-        let (mut level, mut seen) = (vec![self.search_root(ty)], FxHashSet::default());
-        while !level.is_empty() {
-            for Embedding { ty, .. } in &level {
-                if let Type::Named { decl, .. } = self[*ty] {
-                    let methods = self.declared_methods(decl).iter();
-                    members.extend(methods.map(|&func| Member::new(self[func].name, self[func].package)));
-                }
-                if let Type::Struct(fields) = self.shape(*ty) {
-                    members.extend(fields.iter().map(|field| field.member));
-                } else if let Some(interface) = self.interface_or_constraint(*ty) {
-                    members.extend(interface.methods.iter().map(|method| method.member));
-                }
+        for Embedding { ty, .. } in search.embeddings {
+            if let Type::Named { decl, .. } = self[ty] {
+                let methods = self.declared_methods(decl).iter();
+                members.extend(methods.map(|&func| Member::new(self[func].name, self[func].package)));
             }
-            level = self.next_level(&level, &mut seen);
+            if let Type::Struct(fields) = self.shape(ty) {
+                members.extend(fields.iter().map(|field| field.member));
+            } else if let Some(interface) = self.interface_or_constraint(ty) {
+                members.extend(interface.methods.iter().map(|method| method.member));
+            }
         }
         members
     }
@@ -135,86 +159,93 @@ impl Checker {
         result
     }
 
-    fn search_root(&mut self, ty: TypeId) -> Embedding {
+    fn start_search(&mut self, ty: TypeId) -> Search {
         let base = self.pointee(ty);
-        Embedding {
+        let root = Embedding {
             ty: base.unwrap_or(ty),
-            path: SmallVec::new(),
+            parent: None,
             is_indirect: base.is_some(),
             is_repeated: false,
+        };
+        Search {
+            embeddings: vec![root],
+            level: 0..1,
+            seen: FxHashMap::from_iter([(self.uninstantiated(root.ty), 0)]),
         }
     }
 
-    /// Searches breadth first: the member must be alone at the least depth that has one.
+    fn uninstantiated(&self, ty: TypeId) -> TypeId {
+        if let Type::Named { decl, .. } = self[ty] { self[decl].ty } else { ty }
+    }
+
+    /// The member must be alone at the least depth that has one.
     fn search(&mut self, ty: TypeId, member: Member) -> Result<Selection, Miss> {
         if member.name.is_blank() {
             return Err(Miss::Absent);
         }
-        let (mut level, mut seen) = (vec![self.search_root(ty)], FxHashSet::default());
-        let mut miss = Miss::Absent;
-        while !level.is_empty() {
+        let (mut search, mut miss) = (self.start_search(ty), Miss::Absent);
+        while !search.level.is_empty() {
             let mut found = None;
-            for embedding in &level {
-                if let Some(selection) = self.own_member(embedding, member) {
-                    if found.is_some() || embedding.is_repeated {
+            for index in search.level.clone() {
+                let Embedding { ty: owner, is_indirect, is_repeated, .. } = search.embeddings[index];
+                if let Some((target, ty, field)) = self.own_member(owner, member) {
+                    if found.is_some() || is_repeated {
                         return Err(Miss::Ambiguous);
                     }
-                    found = Some(selection);
-                } else if self.underlying(embedding.ty) == TypeId::INVALID {
+                    let path = search.path(index).into_iter().chain(field).collect();
+                    found = Some(Selection { member, path, is_indirect, target, ty });
+                } else if self.underlying(owner) == TypeId::INVALID {
                     miss = Miss::Unknowable;
                 }
             }
             if let Some(selection) = found {
                 return Ok(selection);
             }
-            level = self.next_level(&level, &mut seen);
+            self.descend(&mut search);
         }
         Err(miss)
     }
 
-    /// The types embedded in those of `level`. A declaration seen at a lesser depth is left out, whatever
-    /// its type arguments: it has the same names, so they are all hidden.
-    fn next_level(&mut self, level: &[Embedding], seen: &mut FxHashSet<ObjectId>) -> Vec<Embedding> {
-        let decl_of =
-            |checker: &Self, ty| if let Type::Named { decl, .. } = checker[ty] { Some(decl) } else { None };
-        seen.extend(level.iter().filter_map(|outer| decl_of(self, outer.ty)));
-        let mut next: Vec<Embedding> = Vec::new();
-        for outer in level {
+    /// Moves to the types embedded in the current ones. Those seen at a lesser depth are hidden.
+    fn descend(&mut self, search: &mut Search) {
+        let first = search.level.end;
+        for parent in search.level.clone() {
+            let outer = search.embeddings[parent];
             let Type::Struct(fields) = self.shape(outer.ty) else { continue };
             for (index, field) in (0..).zip(fields.iter()).filter(|(_, field)| field.is_embedded) {
                 let ty = if let Type::Pointer(base) = self[field.ty] { base } else { field.ty };
-                let decl = decl_of(self, ty);
-                if decl.is_some_and(|decl| seen.contains(&decl)) {
-                    continue;
+                let next = search.embeddings.len();
+                match *search.seen.entry(self.uninstantiated(ty)).or_insert(next) {
+                    new if new == next => {
+                        let is_indirect = outer.is_indirect || ty != field.ty;
+                        search.embeddings.push(Embedding {
+                            ty,
+                            parent: Some((parent, index)),
+                            is_indirect,
+                            ..outer
+                        });
+                    }
+                    twin if twin >= first => search.embeddings[twin].is_repeated = true,
+                    _ => {}
                 }
-                let is_twin = |other: &&mut Embedding| {
-                    other.ty == ty || decl.is_some() && decl_of(self, other.ty) == decl
-                };
-                if let Some(twin) = next.iter_mut().find(is_twin) {
-                    twin.is_repeated = true;
-                    continue;
-                }
-                let path = outer.path.iter().copied().chain([index]).collect();
-                let is_indirect = outer.is_indirect || ty != field.ty;
-                next.push(Embedding { ty, path, is_indirect, is_repeated: outer.is_repeated });
             }
         }
-        next
+        search.level = first..search.embeddings.len();
     }
 
-    /// The member, if the type has it without looking into embedded fields.
-    fn own_member(&mut self, embedding: &Embedding, member: Member) -> Option<Selection> {
-        let (owner, mut path) = (embedding.ty, embedding.path.clone());
-        let (target, ty) = if let Some(method) = self.own_method(owner, member) {
-            method
-        } else if let Type::Struct(fields) = self.shape(owner) {
+    /// The member's target, type and any field index, if `owner` has it other than through embedding.
+    fn own_member(&mut self, owner: TypeId, member: Member) -> Option<(Target, TypeId, Option<u32>)> {
+        if let Some((target, ty)) = self.own_method(owner, member) {
+            return Some((target, ty, None));
+        }
+        if let Type::Struct(fields) = self.shape(owner) {
             let index = self.field_index(owner, &fields, member)?;
-            path.push(index);
-            (Target::Field, fields[index as usize].ty)
-        } else {
-            (Target::Abstract { owner }, self.interface_or_constraint(owner)?.method(member)?.ty)
-        };
-        Some(Selection { member, path, is_indirect: embedding.is_indirect, target, ty })
+            return Some((Target::Field, fields[index as usize].ty, Some(index)));
+        }
+        let interface = self.interface_or_constraint(owner)?;
+        let index =
+            interface.methods.binary_search_by(|method| self.member_order(method.member, member)).ok()?;
+        Some((Target::Abstract { owner }, interface.methods[index].ty, None))
     }
 
     fn own_method(&mut self, base: TypeId, member: Member) -> Option<(Target, TypeId)> {

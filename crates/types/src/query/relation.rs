@@ -78,6 +78,9 @@ impl Checker {
 
     /// A field or method that differs from `wanted` only in case, or in its package.
     pub(crate) fn member_ignoring_case(&mut self, ty: TypeId, wanted: Member) -> Option<super::Selection> {
+        if !self.is_worth_suggesting() {
+            return None;
+        }
         let (members, wanted) = (self.members(ty), self.text(wanted.name).to_lowercase());
         let near = members.into_iter().find(|member| self.text(member.name).to_lowercase() == wanted)?;
         self.lookup(ty, near)

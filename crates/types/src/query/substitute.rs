@@ -55,6 +55,9 @@ impl Checker {
         if let Some(&result) = done.get(&ty) {
             return result;
         }
+        if self.is_out_of_types() {
+            return TypeId::INVALID;
+        }
         let result =
             with_stack(|| self.map_parts(ty, &mut |checker, part| checker.substitute_shared(part, by, done)));
         done.insert(ty, result);
