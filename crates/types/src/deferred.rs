@@ -177,9 +177,7 @@ impl Checker {
             && let Type::Param(param) = self[flow.to]
         {
             let note = format!("{} instantiated as {}", self.type_text(flow.to), self.type_text(flow.arg));
-            self.report(
-                Diagnostic::new(self[param].pos, "instantiation cycle").with_note(flow.at.start, note),
-            );
+            self.report(Diagnostic::new(flow.at, "instantiation cycle").with_note(self[param].pos, note));
         }
     }
 }

@@ -8,7 +8,7 @@ use super::{Constant, Real};
 /// The longest number literal, in characters. Converting digits takes quadratic time.
 const MAX_LITERAL_LENGTH: usize = 10_000;
 /// Far past any exponent that a constant can have, and far from overflowing an `i64`.
-const EXPONENT_CLAMP: i64 = 1 << 40;
+const EXPONENT_CLAMP: f64 = 1e12;
 
 impl Constant {
     /// The value of a literal, or `None` if it is too long.
@@ -33,7 +33,7 @@ fn parse_real(radix: u32, text: &str) -> Option<Real> {
     let (mantissa, exponent) = text.split_once(if radix == 10 { 'e' } else { 'p' }).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = BigInt::parse_bytes([whole, fraction].concat().as_bytes(), radix)?;
-    let exponent = exponent.parse::<i64>().ok()?.clamp(-EXPONENT_CLAMP, EXPONENT_CLAMP);
+    let exponent = exponent.parse::<f64>().ok()?.clamp(-EXPONENT_CLAMP, EXPONENT_CLAMP) as i64;
     let places = fraction.len() as i64;
     Some(if radix == 10 {
         Real::decimal(digits, exponent - places)
