@@ -208,10 +208,10 @@ impl Inference {
         };
         let matches_core = core.is_none_or(|core| self.unify(cx, known, core, Matching::Loose));
         // A type that is not fully known yet may have its methods later, so only a conflict is an error.
-        let known = self.substitute_known(cx, known);
         if matches_core && (self.unify_methods(cx, &set, known) || cx.types.mentions(known).unknown) {
             return Ok(());
         }
+        let known = self.substitute_known(cx, known);
         let why = if matches_core { cx.why_method_is_missing(known, &set) } else { None };
         let [param, known] = [unknown, known].map(|ty| cx.type_text(ty));
         let why = why.map_or(String::new(), |why| format!(" {why}"));

@@ -89,9 +89,7 @@ impl Unit<'_> {
             (Builtin::Delete, [map, key]) => self.delete(map, key).map(done),
             (Builtin::Real | Builtin::Imag, [x]) => self.complex_part(call, builtin, x),
             (Builtin::Max | Builtin::Min, _) => self.extreme(call, builtin, &mut args),
-            (Builtin::Panic, [x]) => {
-                Some(done(self.assign(x, TypeId::ANY, "argument to panic").unwrap_or(())))
-            }
+            (Builtin::Panic, [x]) => self.assign(x, TypeId::ANY, "argument to panic").map(done),
             (Builtin::Print | Builtin::Println, args) => {
                 for x in args {
                     self.print_argument(builtin, x);

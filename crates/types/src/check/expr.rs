@@ -54,8 +54,11 @@ impl Unit<'_> {
             ExprKind::Composite { .. } => self.composite(expr, None),
             ExprKind::FuncLit { ty, .. } => Some(self.function_literal(expr, *ty)),
             ExprKind::Paren(inner) => {
-                let x = self.operand(*inner)?;
-                Some(Operand { expr, ..if x.mode == Mode::Type { self.instantiated(x)? } else { x } })
+                let x = self.operand(*inner).and_then(|x| self.instantiated(x))?;
+                if let Some(instance) = self.info.instance(*inner) {
+                    self.info.instances.insert(expr, instance.clone());
+                }
+                Some(Operand { expr, ..x })
             }
             &ExprKind::Selector { base, field } => self.selector(expr, base, field),
             ExprKind::Index { base, indices, .. } => self.index(expr, *base, indices),

@@ -149,7 +149,7 @@ impl Unit<'_> {
             self.info.entry_mut(expr).ty = x.ty;
             self.info.instances.insert(expr, Instance { func: generic.object, args: args.clone() });
             wrapper = match self.tree[expr].kind {
-                ExprKind::Paren(inner) | ExprKind::Index { base: inner, .. } => Some(inner),
+                ExprKind::Index { base, .. } => Some(base),
                 _ => None,
             };
         }

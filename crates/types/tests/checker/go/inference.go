@@ -15,10 +15,8 @@ func first[S ~[]E, E any](s S) E { return s[0] }
 func get[T any](g Getter[T]) T   { return g.Get() }
 func fresh[T any, P interface {
 	*T
-	Get() R
-}, R any]() (r R) {
-	return
-}
+	Get() string
+}]() P                                   { return new(T) }
 func apply[A, B any](a A, f func(A) B) B { return f(a) }
 func swap[A, B any](a A, b B)            { swap(b, a) }
 
@@ -30,7 +28,7 @@ var (
 	_ string     = first(Names{})
 	_ string     = first[Names](nil)
 	_ string     = get(&Cell{})
-	_ string     = fresh[Cell]()
+	_ *Cell      = fresh[Cell]()
 	_ int        = apply(1, id)
 	_ List[int]  = List[int]{}.Map(id)
 
@@ -45,6 +43,7 @@ var (
 	_ = first(1)                /* ERROR "cannot infer" */
 	_ = first(Cell{})           /* ERROR "S (type Cell) does not satisfy ~[]E" */
 	_ = id                      /* ERROR "cannot use generic function id without instantiation" */
+	_ = (id)(1)                 /* ERROR "without instantiation" */
 	_ = id[int, int]            /* ERROR "got 2 type arguments but want 1" */
 
 	_ func(int) string                          = id          /* ERROR "does not match type func(int) string" */
