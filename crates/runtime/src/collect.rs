@@ -1,0 +1,175 @@
+//! A collection from start to end: the roots, and the objects that somebody watches.
+
+use std::any::Any;
+
+use gyre_bytecode::Native;
+use rustc_hash::FxHashMap;
+
+use crate::heap::Marker;
+use crate::{Ctx, Fault, GoSlice, natives};
+
+#[derive(Default)]
+pub(crate) struct Watched {
+    /// Addresses that the host keeps alive, with a count for each.
+    pinned: FxHashMap<usize, usize>,
+    /// Rust values, each with its size, by the address of the cell that owns it.
+    owned: FxHashMap<usize, (Box<dyn Any + Send>, usize)>,
+    pub external_bytes: usize,
+    /// A `func(unsafe.Pointer)` to call with an object that has become unreachable, which revives it.
+    finalizers: FxHashMap<usize, usize>,
+    /// An object, and a `func()` to call once it is gone, by a serial number.
+    cleanups: FxHashMap<u64, (usize, usize)>,
+    cleanups_made: u64,
+    /// For an address, the cell without pointers that holds it until its object is unreachable.
+    weak: FxHashMap<usize, usize>,
+}
+
+impl Watched {
+    /// Finishes marking, and returns the closures that are now due, each with its argument.
+    fn resolve(&mut self, marker: &mut Marker) -> Vec<(usize, usize)> {
+        self.pinned.keys().for_each(|&address| marker.mark(address));
+        self.cleanups.values().for_each(|&(_, closure)| marker.mark(closure));
+        for (&object, &closure) in &self.finalizers {
+            // What a finalizer can reach must wait for it.
+            marker.mark_contents(object);
+            marker.mark(closure);
+        }
+        marker.drain();
+        self.weak.retain(|&target, &mut cell| {
+            if !marker.survives(target) {
+                // SAFETY: the cell is a word that no sweep has freed, as this table would have lost it then.
+                unsafe { *(cell as *mut usize) = 0 };
+            }
+            marker.survives(target) && marker.survives(cell)
+        });
+        let finalized = self.finalizers.extract_if(|&object, _| !marker.survives(object));
+        let mut due: Vec<_> = finalized.map(|(object, closure)| (closure, object)).collect();
+        due.iter().for_each(|&(_, object)| marker.mark(object));
+        marker.drain();
+        let cleaned = self.cleanups.extract_if(|_, &mut (object, _)| !marker.survives(object));
+        due.extend(cleaned.map(|(_, (_, closure))| (closure, 0)));
+        let dropped = self.owned.extract_if(|&cell, _| !marker.survives(cell));
+        self.external_bytes -= dropped.map(|(_, (_, bytes))| bytes).sum::<usize>();
+        due
+    }
+}
+
+impl Ctx {
+    /// Collects now. Whatever Rust code still needs must be pinned, or on a goroutine's stack.
+    pub fn collect(&mut self) {
+        // Leaving the goroutine's stack also saves its registers there, where the marker finds them.
+        self.switch_to_thread_stack(Ctx::collect_on_thread_stack);
+    }
+
+    fn collect_on_thread_stack(&mut self) {
+        let room =
+            self.max_memory.map_or(usize::MAX, |limit| limit.saturating_sub(self.memory_beside_heap()));
+        let globals = self.global(0) as usize;
+        let pointer_globals = self.image().pointer_globals();
+        self.save_goroutine();
+        let mut marker = self.heap.begin_marking();
+        for (start, end) in pointer_globals {
+            // SAFETY: the image keeps globals within the context's mapping.
+            unsafe { marker.mark_range(globals + start as usize..globals + end as usize) };
+        }
+        self.scheduler.mark_roots(&mut marker);
+        let due = self.watched.resolve(&mut marker);
+        let roots = marker.roots + self.watched.external_bytes;
+        self.heap.sweep(roots, room);
+        for (closure, argument) in due {
+            let goroutine = self.new_goroutine(closure as u64, &[argument as u64]);
+            self.ready(goroutine);
+        }
+    }
+
+    /// Collects if one is due. For places where no Rust frame holds a pointer.
+    pub(crate) fn collect_if_due(&mut self) {
+        if self.heap.is_due(0) {
+            self.collect();
+        }
+    }
+
+    /// Keeps the object at `address` alive until as many [`unpin`](Self::unpin)s.
+    pub fn pin(&mut self, address: u64) {
+        *self.watched.pinned.entry(address as usize).or_default() += 1;
+    }
+
+    pub fn unpin(&mut self, address: u64) {
+        if let std::collections::hash_map::Entry::Occupied(mut count) =
+            self.watched.pinned.entry(address as usize)
+        {
+            *count.get_mut() -= 1;
+            if *count.get() == 0 {
+                count.remove();
+            }
+        }
+    }
+
+    /// Gives a Rust value of about `bytes` to a new cell, which Go code holds as a pointer. The value is
+    /// dropped when the cell is collected.
+    pub fn own<T: Send + 'static>(&mut self, value: T, bytes: usize) -> Result<*mut u8, Fault> {
+        self.check_room(bytes)?;
+        let cell = self.allocate(self.no_pointers, 8)?;
+        self.watched.owned.insert(cell as usize, (Box::new(value), bytes));
+        self.watched.external_bytes += bytes;
+        self.heap.count_external(bytes);
+        Ok(cell)
+    }
+
+    /// The value that `cell` owns, if it is a cell and the value is a `T`.
+    pub fn owned<T: 'static>(&mut self, cell: *mut u8) -> Option<&mut T> {
+        self.watched.owned.get_mut(&(cell as usize))?.0.downcast_mut()
+    }
+}
+
+/// Sets or, given nil, clears a finalizer, and says whether there was one.
+fn set_finalizer(ctx: &mut Ctx, object: usize, closure: usize) -> bool {
+    let finalizers = &mut ctx.watched.finalizers;
+    if closure == 0 { finalizers.remove(&object) } else { finalizers.insert(object, closure) }.is_some()
+}
+
+fn add_cleanup(ctx: &mut Ctx, object: usize, closure: usize) -> u64 {
+    ctx.watched.cleanups_made += 1;
+    ctx.watched.cleanups.insert(ctx.watched.cleanups_made, (object, closure));
+    ctx.watched.cleanups_made
+}
+
+fn make_weak(ctx: &mut Ctx, target: usize) -> Result<usize, Fault> {
+    if let Some(&cell) = ctx.watched.weak.get(&target) {
+        return Ok(cell);
+    }
+    let cell = ctx.copy_slice(&[target])?.ptr as usize;
+    ctx.watched.weak.insert(target, cell);
+    Ok(cell)
+}
+
+fn set_percent(ctx: &mut Ctx, percent: i64) -> i64 {
+    std::mem::replace(&mut ctx.heap.percent, percent.try_into().ok()).map_or(-1, |old| old as i64)
+}
+
+/// Fills in the order of `machine.MemoryStatistics`.
+fn read_statistics(ctx: &mut Ctx, mut into: GoSlice<usize>) {
+    let (statistics, (unused_bytes, unused_objects)) = (ctx.heap.statistics, ctx.heap.unused());
+    let fresh = statistics.fresh - unused_bytes;
+    let figures = [
+        statistics.live + fresh,
+        statistics.earlier + fresh,
+        statistics.objects - unused_objects,
+        ctx.heap.footprint(),
+        ctx.stacks.granted,
+        statistics.live + ctx.heap.budget(),
+        statistics.collections as usize,
+    ];
+    into.iter_mut().zip(figures).for_each(|(slot, figure)| *slot = figure);
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Any "internal/machine.Collect" => Ctx::collect,
+    Any "internal/machine.SetGCPercent" => set_percent,
+    Any "internal/machine.readStatistics" => read_statistics,
+    Any "internal/machine.MakeWeak" => make_weak,
+    Any "runtime.setFinalizer" => set_finalizer,
+    Any "runtime.addCleanup" => add_cleanup,
+    Any "runtime.removeCleanup" => |ctx: &mut Ctx, number: u64| ctx.watched.cleanups.remove(&number).is_some(),
+    Any "runtime.KeepAlive" => |_: &mut Ctx, _: crate::GoAny| (),
+};

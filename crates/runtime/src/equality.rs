@@ -1,0 +1,156 @@
+//! Equality and hashing of values of any comparable type.
+//!
+//! Interfaces can nest values without limit, so the walk keeps a stack of its own.
+
+use std::hash::Hasher;
+
+use gyre_bytecode::{Itab, Kind, Native, Ref, Type, flag};
+use smallvec::SmallVec;
+
+use crate::value::unboxed;
+use crate::{Ctx, Fault, GoStr, natives};
+
+/// The same piece of two values.
+enum Piece<'a> {
+    Bytes(&'a [u8], &'a [u8]),
+    Float(f64, f64),
+    Dynamic(Option<Ref<Type>>, Option<Ref<Type>>),
+}
+
+/// Shows `visit` the pieces of two values in order, until it says false. The error is a dynamic type that
+/// is not comparable.
+///
+/// # Safety
+/// `x` and `y` must point to values of type `ty`.
+#[inline(always)]
+unsafe fn walk(
+    ty: Ref<Type>,
+    x: *const u8,
+    y: *const u8,
+    mut visit: impl FnMut(Piece) -> bool,
+) -> Result<bool, Ref<Type>> {
+    // Each entry is a run of values: their type, the two addresses and their number.
+    let mut rest = SmallVec::<[(Ref<Type>, *const u8, *const u8, usize); 8]>::new();
+    let mut first = Some((ty, x, y, 1));
+    while let Some((ty, x, y, count)) = first.take().or_else(|| rest.pop()) {
+        // SAFETY: every entry points to values of its type: the caller's, or parts of them.
+        let same = unsafe {
+            if count > 1 {
+                rest.push((ty, x.add(ty.size), y.add(ty.size), count - 1));
+            }
+            match ty.kind {
+                _ if ty.size == 0 || count == 0 => true,
+                _ if ty.has(flag::EQUAL_BY_BYTES) => visit(Piece::Bytes(
+                    std::slice::from_raw_parts(x, ty.size),
+                    std::slice::from_raw_parts(y, ty.size),
+                )),
+                Kind::String => visit(Piece::Bytes(&*x.cast::<GoStr>(), &*y.cast::<GoStr>())),
+                Kind::Float32 | Kind::Complex64 => (0..ty.size / 4).all(|part| {
+                    visit(Piece::Float(
+                        (*x.cast::<f32>().add(part)).into(),
+                        (*y.cast::<f32>().add(part)).into(),
+                    ))
+                }),
+                Kind::Float64 | Kind::Complex128 => (0..ty.size / 8)
+                    .all(|part| visit(Piece::Float(*x.cast::<f64>().add(part), *y.cast::<f64>().add(part)))),
+                Kind::Array => {
+                    first = Some((ty.element(), x, y, ty.len));
+                    true
+                }
+                Kind::Struct => {
+                    let fields = ty.fields.iter().rev().filter(|field| &*field.name != b"_");
+                    rest.extend(fields.map(|field| (field.ty, x.add(field.offset), y.add(field.offset), 1)));
+                    true
+                }
+                _ => {
+                    let (held, other) = (dynamic_type(&ty, x), dynamic_type(&ty, y));
+                    if let Some(held) = held.filter(|_| held == other) {
+                        if !held.has(flag::COMPARABLE) {
+                            return Err(held);
+                        }
+                        first =
+                            Some((held, unboxed(&held, x.add(8).cast()), unboxed(&held, y.add(8).cast()), 1));
+                    }
+                    visit(Piece::Dynamic(held, other))
+                }
+            }
+        };
+        if !same {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// # Safety
+/// `value` must point to an interface of type `interface`.
+unsafe fn dynamic_type(interface: &Type, value: *const u8) -> Option<Ref<Type>> {
+    // SAFETY: the first word is a descriptor or an itab, as the interface's type says.
+    unsafe {
+        if interface.interface_methods.is_empty() {
+            *value.cast::<Option<Ref<Type>>>()
+        } else {
+            (*value.cast::<Option<Ref<Itab>>>()).map(|itab| itab.ty)
+        }
+    }
+}
+
+/// # Safety
+/// `x` and `y` must point to values of the comparable type `ty`.
+pub(crate) unsafe fn equal(ty: Ref<Type>, x: *const u8, y: *const u8) -> Result<bool, Fault> {
+    let same = |piece: Piece| match piece {
+        Piece::Bytes(x, y) => x == y,
+        Piece::Float(x, y) => x == y,
+        Piece::Dynamic(x, y) => x == y,
+    };
+    // SAFETY: the caller vouches for the values.
+    unsafe { walk(ty, x, y, same) }.map_err(uncomparable)
+}
+
+fn uncomparable(ty: Ref<Type>) -> Fault {
+    Fault::runtime(format!("comparing uncomparable type {ty:?}"))
+}
+
+/// Feeds a value to `hasher`. A NaN, which equals nothing, is hashed as `nan`. The error is a dynamic type
+/// that is not comparable.
+///
+/// # Safety
+/// `value` must point to a value of the comparable type `ty`.
+pub(crate) unsafe fn hash(
+    ty: Ref<Type>,
+    value: *const u8,
+    nan: u64,
+    hasher: &mut impl Hasher,
+) -> Result<(), Ref<Type>> {
+    let feed = |piece: Piece| {
+        match piece {
+            Piece::Bytes(bytes, _) => hasher.write(bytes),
+            // Adding 0 makes -0 into +0.
+            Piece::Float(x, _) => hasher.write_u64(if x.is_nan() { nan } else { (x + 0.0).to_bits() }),
+            Piece::Dynamic(ty, _) => hasher.write_u64(ty.map_or(0, Ref::address)),
+        }
+        true
+    };
+    // SAFETY: the caller vouches for the value.
+    unsafe { walk(ty, value, value, feed) }.map(drop)
+}
+
+fn values_equal(_: &mut Ctx, ty: Ref<Type>, x: *const u8, y: *const u8) -> Result<bool, Fault> {
+    // SAFETY: code generation passes two values of the type.
+    unsafe { equal(ty, x, y) }
+}
+
+fn data_equal(_: &mut Ctx, ty: Option<Ref<Type>>, x: u64, y: u64) -> Result<bool, Fault> {
+    match ty {
+        None => Ok(true),
+        Some(ty) if !ty.has(flag::COMPARABLE) => Err(uncomparable(ty)),
+        Some(ty) if x == y && ty.has(flag::EQUAL_BY_BYTES) => Ok(true),
+        // SAFETY: code generation passes the data words of two interfaces that hold this type.
+        Some(ty) => unsafe { equal(ty, unboxed(&ty, &x), unboxed(&ty, &y)) },
+    }
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Allocates "runtime.valuesEqual" => values_equal,
+    Allocates "runtime.dataEqual" => data_equal,
+};

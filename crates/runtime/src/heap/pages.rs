@@ -1,0 +1,160 @@
+//! The heap's pages: which span each belongs to, and which are free.
+
+use std::io;
+use std::ops::Range;
+
+use gyre_bytecode::{MAX_SMALL_SIZE, Pattern, Ref};
+
+use crate::mapping::{Mapping, discard};
+
+pub const PAGE: usize = 8 << 10;
+/// A small program stays on small pages, so that it touches little memory.
+const HUGE_PAGES_FROM: usize = 1 << 20;
+
+#[derive(Clone, Copy, Default)]
+pub struct Page {
+    /// None while it is free.
+    pub pattern: Option<Ref<Pattern>>,
+    /// The size of each object in its span.
+    pub slot: usize,
+    /// The first page of its span, and the number of pages.
+    pub first: u32,
+    pub span: u32,
+    /// Multiplying an offset in the span by this, over 2^32, gives its object's index.
+    pub reciprocal: u32,
+    /// It may hold something other than zeroes.
+    dirty: bool,
+}
+
+pub struct Pages {
+    memory: Mapping,
+    /// One for each page that has ever been used.
+    pub table: Vec<Page>,
+    pub in_use: usize,
+    /// Runs of free pages, in address order.
+    free: Vec<Range<usize>>,
+    /// For each small number of pages, the first run that may still be that long.
+    first_fit: [usize; 32],
+}
+
+impl Pages {
+    pub fn new(mut reserve: usize) -> io::Result<Pages> {
+        // A limit on address space may allow less.
+        let memory = loop {
+            match Mapping::new(reserve.next_multiple_of(1 << 20)) {
+                Err(_) if reserve > 64 << 20 => reserve /= 2,
+                result => break result?,
+            }
+        };
+        memory.prefer_huge_pages(HUGE_PAGES_FROM, true);
+        Ok(Pages { memory, table: Vec::new(), in_use: 0, free: Vec::new(), first_fit: [0; 32] })
+    }
+
+    #[inline(always)]
+    pub fn base(&self) -> usize {
+        self.memory.start
+    }
+
+    /// In bytes. It leaves room at the end, as the marker may scan a slot that hangs over its span.
+    pub fn capacity(&self) -> usize {
+        self.memory.len - MAX_SMALL_SIZE
+    }
+
+    /// Makes a span of `count` pages, and returns its first.
+    pub fn take(&mut self, count: usize, slot: usize, pattern: Ref<Pattern>) -> Option<usize> {
+        let first = self.take_free(count).or_else(|| self.extend(count))?;
+        let reciprocal = if slot > MAX_SMALL_SIZE { 0 } else { (u32::MAX / slot as u32) + 1 };
+        for page in &mut self.table[first..first + count] {
+            *page = Page {
+                pattern: Some(pattern),
+                slot,
+                first: first as u32,
+                span: count as u32,
+                reciprocal,
+                ..*page
+            };
+        }
+        self.in_use += count;
+        Some(first)
+    }
+
+    fn take_free(&mut self, count: usize) -> Option<usize> {
+        let bucket = count.min(self.first_fit.len() - 1);
+        let hint = &mut self.first_fit[bucket];
+        while self.free.get(*hint).is_some_and(|run| run.len() < bucket) {
+            *hint += 1;
+        }
+        let run = self.free[*hint..].iter_mut().find(|run| run.len() >= count)?;
+        run.start += count;
+        Some(run.start - count)
+    }
+
+    fn extend(&mut self, count: usize) -> Option<usize> {
+        let (used, capacity) = (self.table.len(), self.capacity() / PAGE);
+        let tail = self.free.last_mut().filter(|run| run.end == used);
+        let first = tail.as_ref().map_or(used, |run| run.start);
+        let end = first.checked_add(count).filter(|&end| end <= capacity)?;
+        if let Some(run) = tail {
+            run.start = used;
+        }
+        self.table.resize(end, Page::default());
+        Some(first)
+    }
+
+    fn span(&mut self, first: usize) -> &mut [Page] {
+        let count = self.table[first].span as usize;
+        &mut self.table[first..first + count]
+    }
+
+    /// Notes that a span is about to be written, and says whether it is all zeroes until then.
+    pub fn soil(&mut self, first: usize) -> bool {
+        self.span(first)
+            .iter_mut()
+            .fold(true, |clean, page| !std::mem::replace(&mut page.dirty, true) && clean)
+    }
+
+    /// Zeroes a span from byte `from` on, leaving untouched pages untouched.
+    pub fn zero_span(&mut self, first: usize, from: usize) {
+        let start = self.base() + first * PAGE;
+        let mut offset = 0;
+        for pages in self.span(first).chunk_by(|x, y| x.dirty == y.dirty) {
+            let (low, high) = (offset.max(from), offset + pages.len() * PAGE);
+            if pages[0].dirty && low < high {
+                // SAFETY: the range lies in a span that was just taken.
+                unsafe { ((start + low) as *mut u8).write_bytes(0, high - low) };
+            }
+            offset = high;
+        }
+        self.soil(first);
+    }
+
+    pub fn free(&mut self, first: usize) {
+        self.in_use -= self.table[first].span as usize;
+        self.span(first).iter_mut().for_each(|page| page.pattern = None);
+    }
+
+    /// Lists the free pages anew, and returns to the system those that `budget` bytes will not need.
+    pub fn gather(&mut self, budget: usize) {
+        self.free.clear();
+        self.first_fit.fill(0);
+        // Twice the budget, since faulting a page back in costs more than keeping it.
+        let mut spare = budget * 2 / PAGE;
+        let mut first = 0;
+        for pages in self.table.chunk_by_mut(|x, y| x.pattern.is_some() == y.pattern.is_some()) {
+            let run = first..first + pages.len();
+            first = run.end;
+            if pages[0].pattern.is_some() {
+                continue;
+            }
+            let kept = spare.min(pages.len());
+            spare -= kept;
+            let surplus = &mut pages[kept..];
+            let address = self.memory.start + (run.start + kept) * PAGE;
+            // SAFETY: the pages are free.
+            if surplus.iter().any(|page| page.dirty) && unsafe { discard(address, surplus.len() * PAGE) } {
+                surplus.iter_mut().for_each(|page| page.dirty = false);
+            }
+            self.free.push(run);
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Conversions to interfaces at run time, and failed assertions.
+
+use gyre_bytecode::{Itab, Kind, Native, Ref, Str, Type};
+use rustc_hash::FxHashMap;
+
+use crate::{Ctx, Fault, natives};
+
+/// This store's copy of the image's answers, which needs no lock.
+#[derive(Default)]
+pub(crate) struct ItabCache(FxHashMap<(Ref<Type>, Ref<Type>), Result<Ref<Itab>, Str>>);
+
+impl Ctx {
+    /// The itab that makes `ty` an `interface`, or the name of a method that it lacks.
+    #[inline]
+    pub fn itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Result<Ref<Itab>, Str> {
+        match self.itabs.0.get(&(interface, ty)) {
+            Some(&known) => known,
+            None => self.learn_itab(interface, ty),
+        }
+    }
+
+    #[cold]
+    fn learn_itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Result<Ref<Itab>, Str> {
+        // A pure native must not collect.
+        self.may_collect = false;
+        let itab = self.on_thread_stack(|ctx| ctx.image().itab(interface, ty));
+        self.itabs.0.insert((interface, ty), itab);
+        itab
+    }
+}
+
+fn find_itab(ctx: &mut Ctx, interface: Ref<Type>, ty: Option<Ref<Type>>) -> Option<Ref<Itab>> {
+    ctx.itab(interface, ty?).ok()
+}
+
+fn fail_assertion(
+    ctx: &mut Ctx,
+    from: Ref<Type>,
+    held: Option<Ref<Type>>,
+    wanted: Ref<Type>,
+) -> Result<(), Fault> {
+    let to_interface = wanted.kind == Kind::Interface;
+    let problem = match held {
+        None if to_interface => format!("interface is nil, not {wanted:?}"),
+        None => format!("{from:?} is nil, not {wanted:?}"),
+        Some(held) if to_interface => {
+            let missing = ctx.itab(wanted, held).err().unwrap_or(Str::EMPTY);
+            format!("{held:?} is not {wanted:?}: missing method {missing}")
+        }
+        Some(held) => {
+            let remark = match (held.string == wanted.string, held.pkg_path == wanted.pkg_path) {
+                (false, _) => "",
+                (true, true) => " (types from different scopes)",
+                (true, false) => " (types from different packages)",
+            };
+            format!("{from:?} is {held:?}, not {wanted:?}{remark}")
+        }
+    };
+    Err(Fault::assertion(format!("interface conversion: {problem}")))
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Pure "runtime.findItab" => find_itab,
+    Any "runtime.failAssertion" => fail_assertion,
+};

@@ -1,0 +1,240 @@
+//! Go's maps. Each operation is written once over a [`Key`], and compiled for each kind of key.
+
+mod key;
+mod table;
+
+use gyre_bytecode::{Native, Ref, Type, flag};
+use key::{Bytes, Key, KeyKind, Other, key_kind};
+use rustc_hash::FxHashMap;
+use table::{GROUP, SlotShape, Table, is_full};
+
+use crate::{Ctx, Fault, GoStr, natives};
+
+/// The slot of each map type that the store has made.
+#[derive(Default)]
+pub(crate) struct SlotShapes(FxHashMap<Ref<Type>, SlotShape>);
+
+/// A Go map, which may be nil.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Map(*mut Table);
+
+fn unhashable(ty: Ref<Type>) -> Fault {
+    Fault::runtime(format!("hash of unhashable type {ty:?}"))
+}
+
+/// Runs `$body` with `$key` bound to the key at `$address`, as the `Key` that suits its type.
+macro_rules! with_key {
+    ($ty:expr, $address:expr, |$key:ident| $body:expr) => {{
+        let (ty, address) = ($ty, $address);
+        // SAFETY: the callers of the functions that use this pass a key of that type.
+        unsafe {
+            match key_kind(&ty) {
+                KeyKind::Word => {
+                    let $key = u64::at(ty, address);
+                    $body
+                }
+                KeyKind::String => {
+                    let $key = GoStr::at(ty, address);
+                    $body
+                }
+                KeyKind::Bytes => {
+                    let $key = Bytes::at(ty, address);
+                    $body
+                }
+                KeyKind::Other => {
+                    let $key = Other::at(ty, address);
+                    $body
+                }
+            }
+        }
+    }};
+}
+
+impl Map {
+    #[inline(always)]
+    fn table<'a>(self) -> Option<&'a mut Table> {
+        // SAFETY: Go's type system makes it nil or a map, which stays alive while a stack points to it.
+        unsafe { self.0.as_mut() }
+    }
+
+    /// # Safety
+    /// `word` must be a Go map.
+    pub unsafe fn from_word(word: u64) -> Map {
+        Map(word as *mut Table)
+    }
+
+    pub fn word(self) -> u64 {
+        self.0 as u64
+    }
+
+    pub fn new(ctx: &mut Ctx, ty: Ref<Type>, hint: usize) -> Result<Map, Fault> {
+        let image = ctx.image();
+        let shape = *ctx.slot_shapes.0.entry(ty).or_insert_with(|| {
+            let (key, value) = (ty.key.expect("a map has a key type"), ty.element());
+            let value_offset = key.size.next_multiple_of(8);
+            let size = (value_offset + value.size.next_multiple_of(8)).max(8);
+            let mut words = vec![key.has(flag::HAS_POINTERS) || value.has(flag::HAS_POINTERS)];
+            if size <= 4096 {
+                words = vec![false; size / 8];
+                key.mark_pointers(0, &mut words);
+                value.mark_pointers(value_offset, &mut words);
+            }
+            SlotShape { key, pattern: image.layout(size, &words).pattern, size, value_offset }
+        });
+        let table = Table::create(ctx, shape)?;
+        // The hint is only a hint, so one that would not fit is ignored.
+        let bytes = hint.saturating_mul(3 * shape.size);
+        if hint >= GROUP && bytes < 1 << 32 && ctx.has_room(bytes, true) {
+            table.resize(ctx, hint, |_, _| 0)?;
+        }
+        Ok(Map(table))
+    }
+
+    /// The table and the index of `key` in it.
+    #[inline(always)]
+    fn find<'a, K: Key>(self, ctx: &mut Ctx, key: K) -> Result<Option<(&'a mut Table, usize)>, Fault> {
+        let Some(table) = self.table() else { return key.hash(ctx, 0).map(|_| None).map_err(unhashable) };
+        let hash = key.hash(ctx, table.seed).map_err(unhashable)?;
+        // SAFETY: the table offers its slots, which hold keys of this kind.
+        Ok(table.find(hash, |slot| unsafe { key.matches(slot) }).map(|index| (table, index)))
+    }
+
+    #[inline(always)]
+    fn get_by<K: Key>(self, ctx: &mut Ctx, key: K) -> Result<*mut u8, Fault> {
+        let value =
+            |(table, index): (&mut Table, usize)| table.slot(index).wrapping_add(table.shape.value_offset);
+        Ok(self.find(ctx, key)?.map(value).unwrap_or_default())
+    }
+
+    #[inline(always)]
+    fn put_by<K: Key>(self, ctx: &mut Ctx, key: K) -> Result<*mut u8, Fault> {
+        let table = self.table().ok_or_else(|| Fault::plain("assignment to entry in nil map"))?;
+        let (seed, ty) = (table.seed, table.shape.key);
+        let hash = key.hash(ctx, seed).map_err(unhashable)?;
+        // SAFETY: the table's slots hold keys of this kind, all of which have been hashed before.
+        unsafe {
+            let found = table.find(hash, |slot| key.matches(slot));
+            let slot = match found {
+                Some(index) => table.slot(index),
+                None => table.insert(ctx, hash, |ctx, slot| K::at(ty, slot).hash(ctx, seed).unwrap_or(0))?,
+            };
+            if K::REPLACED || found.is_none() {
+                key.store(slot);
+            }
+            Ok(slot.add(table.shape.value_offset))
+        }
+    }
+
+    #[inline(always)]
+    fn delete_by<K: Key>(self, ctx: &mut Ctx, key: K) -> Result<(), Fault> {
+        self.find(ctx, key)?.into_iter().for_each(|(table, index)| table.remove(index));
+        Ok(())
+    }
+
+    /// The place of the value for a key, or null.
+    ///
+    /// # Safety
+    /// `key` must point to a value of type `key_type`, which must be the map's.
+    pub unsafe fn get(self, ctx: &mut Ctx, key_type: Ref<Type>, key: *const u8) -> Result<*mut u8, Fault> {
+        with_key!(key_type, key, |key| self.get_by(ctx, key))
+    }
+
+    /// The place of the value for a key, which is added with a zero value if need be.
+    ///
+    /// # Safety
+    /// As for [`get`](Self::get).
+    pub unsafe fn put(self, ctx: &mut Ctx, key_type: Ref<Type>, key: *const u8) -> Result<*mut u8, Fault> {
+        with_key!(key_type, key, |key| self.put_by(ctx, key))
+    }
+
+    /// # Safety
+    /// As for [`get`](Self::get).
+    pub unsafe fn delete(self, ctx: &mut Ctx, key_type: Ref<Type>, key: *const u8) -> Result<(), Fault> {
+        with_key!(key_type, key, |key| self.delete_by(ctx, key))
+    }
+
+    /// The places of the next key and value.
+    pub fn next(self, ctx: &mut Ctx, iterator: &mut MapIterator) -> Option<(*mut u8, *mut u8)> {
+        let table = self.table().filter(|table| table.len > 0)?;
+        if iterator.slots == 0 {
+            let index = (ctx.random() as usize & table.mask) as u32;
+            (iterator.controls, iterator.slots) = (table.controls as usize, table.slots as usize);
+            (iterator.index, iterator.last, iterator.mask) = (index, index, table.mask as u32);
+            iterator.clears = table.clears;
+        }
+        let SlotShape { key, size, value_offset, .. } = table.shape;
+        while !iterator.done {
+            iterator.index = iterator.index.wrapping_add(1) & iterator.mask;
+            iterator.done = iterator.index == iterator.last;
+            let index = iterator.index as usize;
+            // SAFETY: the iterator keeps its arrays alive, and they are as long as its mask says.
+            if !is_full(unsafe { *((iterator.controls + index) as *const u8) }) {
+                continue;
+            }
+            let slot = (iterator.slots + index * size) as *mut u8;
+            let entry = (slot, slot.wrapping_add(value_offset));
+            if iterator.slots == table.slots as usize {
+                return Some(entry);
+            }
+            // The map has grown, so this is an old copy: the entry may have changed or gone since. A key that
+            // is not equal to itself cannot be looked up, but only `clear` removes it.
+            // SAFETY: the slot holds a key of the map's.
+            unsafe {
+                match self.get(ctx, key, slot) {
+                    Ok(value) if !value.is_null() => return Some((value.sub(value_offset), value)),
+                    _ if iterator.clears == table.clears && !Other(key, slot).matches(slot) => {
+                        return Some(entry);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        None
+    }
+}
+
+/// Starts as zeroes. It walks the arrays that the map had then, from a random slot.
+#[derive(Default)]
+#[repr(C)]
+pub struct MapIterator {
+    controls: usize,
+    slots: usize,
+    index: u32,
+    last: u32,
+    mask: u32,
+    clears: u16,
+    done: bool,
+}
+
+const _: () = assert!(size_of::<MapIterator>() == 32);
+
+fn next(ctx: &mut Ctx, map: Map, iterator: *mut MapIterator) -> (*mut u8, *mut u8) {
+    // SAFETY: code generation passes four words that began as zeroes.
+    map.next(ctx, unsafe { &mut *iterator }).unwrap_or_default()
+}
+
+/// Adapts an operation by key address to the native's parameters.
+macro_rules! by_address {
+    ($operation:ident) => {
+        |ctx: &mut Ctx, ty: Ref<Type>, map: Map, key: *const u8| {
+            // SAFETY: code generation passes a map of that type, and one of its keys.
+            unsafe { map.$operation(ctx, ty.key.expect("a map has a key type"), key) }
+        }
+    };
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Allocates "runtime.makeMap" => Map::new,
+    Any "runtime.mapClear" => |_: &mut Ctx, map: Map| map.table().into_iter().for_each(Table::clear),
+    Reads "runtime.mapGetWord" => |ctx: &mut Ctx, map: Map, key: u64| map.get_by(ctx, key),
+    Reads "runtime.mapGetString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.get_by(ctx, key),
+    Allocates "runtime.mapGet" => by_address!(get),
+    Any "runtime.mapPutWord" => |ctx: &mut Ctx, map: Map, key: u64| map.put_by(ctx, key),
+    Any "runtime.mapPutString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.put_by(ctx, key),
+    Any "runtime.mapPut" => by_address!(put),
+    Any "runtime.mapDeleteWord" => |ctx: &mut Ctx, map: Map, key: u64| map.delete_by(ctx, key),
+    Any "runtime.mapDeleteString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.delete_by(ctx, key),
+    Any "runtime.mapDelete" => by_address!(delete),
+    Any "runtime.mapNext" => next,
+};

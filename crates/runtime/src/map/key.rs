@@ -1,0 +1,152 @@
+//! The kinds of map key, each with its own way to be hashed, compared and stored.
+
+use std::hash::Hasher;
+
+use foldhash::fast::FoldHasher;
+use gyre_bytecode::{Kind, Ref, Type, flag};
+
+use crate::strings::same_bytes;
+use crate::value::copy_value;
+use crate::{Ctx, GoStr, equality};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum KeyKind {
+    /// One register, stored as a whole word.
+    Word,
+    String,
+    Bytes,
+    Other,
+}
+
+#[inline(always)]
+pub fn key_kind(key: &Type) -> KeyKind {
+    match key.has(flag::EQUAL_BY_BYTES) && key.size > 0 {
+        true if key.has(flag::DIRECT) => KeyKind::Word,
+        true => KeyKind::Bytes,
+        false if key.kind == Kind::String => KeyKind::String,
+        false => KeyKind::Other,
+    }
+}
+
+pub trait Key: Copy {
+    /// Reads the key at an address.
+    unsafe fn at(ty: Ref<Type>, address: *const u8) -> Self;
+    /// The error is a dynamic type that cannot be hashed.
+    fn feed(self, ctx: &mut Ctx, hasher: &mut FoldHasher) -> Result<(), Ref<Type>>;
+    unsafe fn matches(self, slot: *const u8) -> bool;
+    unsafe fn store(self, slot: *mut u8);
+    /// Whether equal keys can differ, as +0 and -0 do, so that an assignment replaces the key too.
+    const REPLACED: bool = false;
+
+    #[inline(always)]
+    fn hash(self, ctx: &mut Ctx, seed: u64) -> Result<u64, Ref<Type>> {
+        let mut hasher = FoldHasher::with_seed(seed, ctx.hash_seed);
+        self.feed(ctx, &mut hasher)?;
+        Ok(hasher.finish())
+    }
+}
+
+impl Key for u64 {
+    unsafe fn at(ty: Ref<Type>, address: *const u8) -> u64 {
+        let mut word = 0u64;
+        // SAFETY: the caller passes a key, which is at most a word.
+        unsafe { copy_value((&raw mut word).cast(), address, ty.size) };
+        ty.leaves[0].scalar.width().wrap(word)
+    }
+
+    #[inline(always)]
+    fn feed(self, _: &mut Ctx, hasher: &mut FoldHasher) -> Result<(), Ref<Type>> {
+        hasher.write_u64(self);
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn matches(self, slot: *const u8) -> bool {
+        // SAFETY: the caller passes a slot, which begins with a word.
+        unsafe { *slot.cast::<u64>() == self }
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, slot: *mut u8) {
+        // SAFETY: as for `matches`.
+        unsafe { *slot.cast() = self }
+    }
+}
+
+impl Key for GoStr {
+    unsafe fn at(_: Ref<Type>, address: *const u8) -> GoStr {
+        // SAFETY: the caller passes a string.
+        unsafe { *address.cast() }
+    }
+
+    #[inline(always)]
+    fn feed(self, _: &mut Ctx, hasher: &mut FoldHasher) -> Result<(), Ref<Type>> {
+        hasher.write(&self);
+        Ok(())
+    }
+
+    #[inline(always)]
+    unsafe fn matches(self, slot: *const u8) -> bool {
+        // SAFETY: the caller passes a slot, which begins with a string.
+        same_bytes(unsafe { &*slot.cast::<GoStr>() }, &self)
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, slot: *mut u8) {
+        // SAFETY: as for `matches`.
+        unsafe { *slot.cast() = self }
+    }
+}
+
+/// A key of several leaves that is equal by its bytes, such as a struct of integers.
+#[derive(Clone, Copy)]
+pub struct Bytes(GoStr);
+
+impl Key for Bytes {
+    #[inline(always)]
+    unsafe fn at(ty: Ref<Type>, address: *const u8) -> Bytes {
+        Bytes(GoStr { ptr: address, len: ty.size })
+    }
+
+    #[inline(always)]
+    fn feed(self, ctx: &mut Ctx, hasher: &mut FoldHasher) -> Result<(), Ref<Type>> {
+        self.0.feed(ctx, hasher)
+    }
+
+    #[inline(always)]
+    unsafe fn matches(self, slot: *const u8) -> bool {
+        same_bytes(&GoStr { ptr: slot, len: self.0.len }, &self.0)
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, slot: *mut u8) {
+        // SAFETY: the caller passes a slot for keys of this size.
+        unsafe { copy_value(slot, self.0.ptr, self.0.len) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Other(pub Ref<Type>, pub *const u8);
+
+impl Key for Other {
+    const REPLACED: bool = true;
+
+    unsafe fn at(ty: Ref<Type>, address: *const u8) -> Other {
+        Other(ty, address)
+    }
+
+    fn feed(self, ctx: &mut Ctx, hasher: &mut FoldHasher) -> Result<(), Ref<Type>> {
+        // SAFETY: `at` was given a key.
+        unsafe { equality::hash(self.0, self.1, ctx.random(), hasher) }
+    }
+
+    unsafe fn matches(self, slot: *const u8) -> bool {
+        // SAFETY: both are keys. Hashing them has shown that they are comparable.
+        unsafe { equality::equal(self.0, self.1, slot) }.unwrap_or(false)
+    }
+
+    unsafe fn store(self, slot: *mut u8) {
+        // SAFETY: the caller passes a slot for keys of this type.
+        unsafe { copy_value(slot, self.1, self.0.size) }
+    }
+}

@@ -1,0 +1,215 @@
+//! An open-addressing hash table in the Go heap.
+//!
+//! Each slot has a control byte: empty, deleted, or seven bits of its key's hash. A probe tests a group of
+//! eight at once, as one word. Growing makes new arrays and leaves the old ones to any iterator.
+
+use gyre_bytecode::{Pattern, Ref, Type};
+
+use crate::value::copy_value;
+use crate::{Ctx, Fault};
+
+pub const GROUP: usize = 8;
+const EMPTY: u8 = 0xff;
+const DELETED: u8 = 0x80;
+const ONES: u64 = u64::from_ne_bytes([1; GROUP]);
+const TOPS: u64 = ONES << 7;
+
+pub fn is_full(control: u8) -> bool {
+    control < DELETED
+}
+
+/// A slot is a key, padded to 8 bytes, and then a value.
+#[derive(Clone, Copy)]
+pub struct SlotShape {
+    pub key: Ref<Type>,
+    pub pattern: Ref<Pattern>,
+    pub size: usize,
+    pub value_offset: usize,
+}
+
+#[repr(C)]
+pub struct Table {
+    /// Compiled code reads it.
+    pub len: usize,
+    pub controls: *mut u8,
+    /// Null until the first key is added.
+    pub slots: *mut u8,
+    /// The number of slots, less one.
+    pub mask: usize,
+    /// How many empty slots may still be filled.
+    room: usize,
+    /// Each map has its own, or filling one in another's order would cluster.
+    pub seed: u64,
+    pub shape: SlotShape,
+    /// How often it has been cleared, wrapping.
+    pub clears: u16,
+    /// The controls of a table of one group.
+    first_controls: [u8; GROUP],
+}
+
+fn usable(slots: usize) -> usize {
+    slots - slots / 8
+}
+
+fn tag(hash: u64) -> u8 {
+    (hash >> 57) as u8
+}
+
+/// The top bit of each empty byte.
+fn empties(group: u64) -> u64 {
+    group & group << 1 & TOPS
+}
+
+fn first_marked(marks: u64) -> usize {
+    marks.trailing_zeros() as usize / 8
+}
+
+impl Table {
+    pub fn create<'a>(ctx: &mut Ctx, shape: SlotShape) -> Result<&'a mut Table, Fault> {
+        let table = ctx.allocate(ctx.all_pointers, size_of::<Table>())?.cast::<Table>();
+        let (seed, null, first_controls) = (ctx.random(), std::ptr::null_mut(), [EMPTY; GROUP]);
+        // SAFETY: the object is new, and never moves.
+        unsafe {
+            let controls = (&raw mut (*table).first_controls).cast();
+            table.write(Table {
+                len: 0,
+                controls,
+                slots: null,
+                mask: GROUP - 1,
+                room: 0,
+                seed,
+                shape,
+                clears: 0,
+                first_controls,
+            });
+            Ok(&mut *table)
+        }
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, index: usize) -> *mut u8 {
+        self.slots.wrapping_add(index * self.shape.size)
+    }
+
+    #[inline(always)]
+    fn group(&self, start: usize) -> u64 {
+        // SAFETY: groups start at multiples of 8 within the mask.
+        u64::from_le_bytes(unsafe { *self.controls.add(start).cast() })
+    }
+
+    #[inline(always)]
+    fn control(&mut self, index: usize) -> &mut u8 {
+        // SAFETY: callers pass indices within the mask.
+        unsafe { &mut *self.controls.add(index) }
+    }
+
+    /// Offers `look` each group on a hash's path, which reaches them all, until it answers.
+    #[inline(always)]
+    fn probe<R>(&self, hash: u64, mut look: impl FnMut(usize, u64) -> Option<R>) -> R {
+        let (mut start, mut stride) = ((hash as usize).wrapping_mul(GROUP) & self.mask, 0);
+        loop {
+            if let Some(answer) = look(start, self.group(start)) {
+                return answer;
+            }
+            stride += GROUP;
+            start = (start + stride) & self.mask;
+        }
+    }
+
+    /// The index of the slot whose key `matches`.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, matches: impl Fn(*const u8) -> bool) -> Option<usize> {
+        self.probe(hash, |start, group| {
+            // This may also mark a full slot next to a true match, which the comparison of keys rejects.
+            let differences = group ^ (ONES * u64::from(tag(hash)));
+            let mut candidates = differences.wrapping_sub(ONES) & !differences & TOPS;
+            while candidates != 0 {
+                let index = start + first_marked(candidates);
+                if matches(self.slot(index)) {
+                    return Some(Some(index));
+                }
+                candidates &= candidates - 1;
+            }
+            (empties(group) != 0).then_some(None)
+        })
+    }
+
+    #[inline(always)]
+    fn claim(&mut self, hash: u64) -> *mut u8 {
+        let index =
+            self.probe(hash, |start, group| (group & TOPS != 0).then(|| start + first_marked(group & TOPS)));
+        let was = std::mem::replace(self.control(index), tag(hash));
+        self.room -= usize::from(was == EMPTY);
+        self.slot(index)
+    }
+
+    /// A zeroed slot for a key that is not in the table. `rehash` gives the hash of a slot's key.
+    #[inline(always)]
+    pub fn insert(
+        &mut self,
+        ctx: &mut Ctx,
+        hash: u64,
+        rehash: impl FnMut(&mut Ctx, *const u8) -> u64,
+    ) -> Result<*mut u8, Fault> {
+        if self.room == 0 {
+            // When deleted slots are what fills it, the same size will do.
+            let capacity = usable(self.mask + 1);
+            self.resize(ctx, if self.len * 2 < capacity { capacity } else { capacity + 1 }, rehash)?;
+        }
+        self.len += 1;
+        Ok(self.claim(hash))
+    }
+
+    /// Moves to arrays with room for `entries`.
+    #[inline(never)]
+    pub fn resize(
+        &mut self,
+        ctx: &mut Ctx,
+        entries: usize,
+        mut rehash: impl FnMut(&mut Ctx, *const u8) -> u64,
+    ) -> Result<(), Fault> {
+        let (size, count) = (self.shape.size, (entries * 8).div_ceil(7).next_power_of_two().max(GROUP));
+        let (old_controls, old_slots, old_mask) = (self.controls, self.slots, self.mask);
+        let slots = ctx.allocate(self.shape.pattern, size.saturating_mul(count))?;
+        if count > GROUP {
+            let mut controls = ctx.new_slice::<u8>(count)?;
+            controls.fill(EMPTY);
+            self.controls = controls.ptr;
+        }
+        (self.slots, self.mask, self.room) = (slots, count - 1, usable(count));
+        for index in (0..=old_mask).filter(|_| !old_slots.is_null()) {
+            // SAFETY: the old arrays are as long as their mask says, and nothing has been collected since.
+            unsafe {
+                if is_full(*old_controls.add(index)) {
+                    let old = old_slots.add(index * size);
+                    copy_value(self.claim(rehash(ctx, old)), old, size);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn remove(&mut self, index: usize) {
+        // A group that has an empty slot ends every probe, so it needs no tombstone.
+        let ends_probes = empties(self.group(index & !(GROUP - 1))) != 0;
+        *self.control(index) = if ends_probes { EMPTY } else { DELETED };
+        self.room += usize::from(ends_probes);
+        self.len -= 1;
+        // SAFETY: the slot is in the table.
+        unsafe { self.slot(index).write_bytes(0, self.shape.size) };
+    }
+
+    pub fn clear(&mut self) {
+        self.clears = self.clears.wrapping_add(1);
+        if self.len > 0 {
+            let count = self.mask + 1;
+            // SAFETY: the arrays are as long as the mask says.
+            unsafe {
+                self.controls.write_bytes(EMPTY, count);
+                self.slots.write_bytes(0, count * self.shape.size);
+            }
+            (self.len, self.room) = (0, usable(count));
+        }
+    }
+}

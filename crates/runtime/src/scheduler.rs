@@ -1,0 +1,409 @@
+//! Goroutines, which share the store's thread.
+//!
+//! A goroutine that parks switches straight to the next that can run. Only when there is none, or when a
+//! call from the host has ended, does control return to the thread's own stack (see `calls`).
+
+mod blocking;
+mod calls;
+mod timers;
+
+use std::collections::VecDeque;
+
+use gyre_bytecode::GOROUTINE_STATE_WORDS;
+use smallvec::SmallVec;
+
+pub use calls::{Call, Progress};
+
+use crate::chan::Waiters;
+use crate::heap::Marker;
+use crate::stack::Stack;
+use crate::{Ctx, Fault, GoStr, Limit, Stop, arch};
+
+/// Names a goroutine. It stays safe to use after the goroutine has ended.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[repr(C)]
+pub struct GoroutineId {
+    pub(crate) index: u32,
+    /// Never 0, so that Go code can use 0 for "none".
+    generation: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub(crate) enum State {
+    #[default]
+    Dead,
+    Runnable,
+    Running,
+    Parked,
+    /// Parked until another thread wakes it, so the program is not deadlocked.
+    AwaitingThread,
+}
+
+type LocalState = [u64; GOROUTINE_STATE_WORDS];
+
+#[derive(Default)]
+pub(crate) struct Goroutine {
+    generation: u32,
+    /// As traces show it.
+    pub number: u64,
+    pub state: State,
+    /// The address and length of a static string: why it is parked.
+    reason: (usize, usize),
+    /// It gets a stack when it first runs.
+    stack: Option<Stack>,
+    sp: usize,
+    registers_top: usize,
+    pub activation: usize,
+    pub exit_fp: usize,
+    local: LocalState,
+    /// How many times pre-emption is being held off.
+    pub holds: u32,
+    closure: u64,
+    /// Its arguments, and then its results. They are copied to its stack for the call.
+    slots: SmallVec<[u64; 4]>,
+    /// The host is waiting for its results.
+    called_by_host: bool,
+    /// The first of its entries in channel queues.
+    pub waiter: u32,
+    /// The select case that woke it, and whether a value came with that.
+    pub woken_by: (u32, bool),
+}
+
+impl Goroutine {
+    pub fn reason(&self) -> String {
+        GoStr { ptr: self.reason.0 as *const u8, len: self.reason.1 }.to_lossy()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Scheduler {
+    pub goroutines: Vec<Goroutine>,
+    free: Vec<u32>,
+    made: u64,
+    /// The goroutine whose state the context holds.
+    pub current: Option<u32>,
+    /// The goroutine that was readied last runs first, as in Go: it has the data in cache.
+    next: Option<GoroutineId>,
+    queue: VecDeque<GoroutineId>,
+    /// Where the thread's own stack was left, or 0 while it is the one in use.
+    thread_sp: usize,
+    /// The stack of the goroutine that ended last, which could not free it while standing on it.
+    retired: Option<Stack>,
+    awaiting_threads: usize,
+    /// Something has happened that the host's call must look at.
+    host_needed: bool,
+    calls: calls::Calls,
+    timers: timers::Timers,
+    workers: blocking::Workers,
+    pub waiters: Waiters,
+}
+
+impl Scheduler {
+    #[inline(always)]
+    pub fn on_goroutine_stack(&self) -> bool {
+        self.thread_sp != 0
+    }
+
+    #[inline(always)]
+    pub fn running(&mut self) -> &mut Goroutine {
+        &mut self.goroutines[self.current.expect("a goroutine is running") as usize]
+    }
+
+    #[inline(always)]
+    pub fn current_stack(&mut self) -> &mut Stack {
+        self.running().stack.as_mut().expect("a running goroutine has a stack")
+    }
+
+    #[inline(always)]
+    pub fn id(&self, index: u32) -> GoroutineId {
+        GoroutineId { index, generation: self.goroutines[index as usize].generation }
+    }
+
+    #[inline(always)]
+    fn find(&mut self, id: GoroutineId) -> Option<&mut Goroutine> {
+        self.goroutines.get_mut(id.index as usize).filter(|found| found.generation == id.generation)
+    }
+
+    pub fn alive(&self) -> usize {
+        self.goroutines.len() - self.free.len()
+    }
+
+    /// The bytes of its own records. A goroutine's also stands for the page tables of its stack.
+    pub fn memory(&self) -> usize {
+        self.goroutines.len() * 1024 + self.timers.len() * 96
+    }
+
+    #[inline(always)]
+    fn take_runnable(&mut self) -> Option<u32> {
+        loop {
+            let id = self.next.take().or_else(|| self.queue.pop_front())?;
+            if self.find(id).is_some() {
+                return Some(id.index);
+            }
+        }
+    }
+
+    /// Every goroutine must have saved its stack pointer.
+    pub fn mark_roots(&self, marker: &mut Marker) {
+        for goroutine in self.goroutines.iter().filter(|goroutine| goroutine.state != State::Dead) {
+            let words = goroutine.local.iter().chain(&goroutine.slots).chain([&goroutine.closure]);
+            words.for_each(|&word| marker.mark(word as usize));
+            for range in goroutine
+                .stack
+                .iter()
+                .flat_map(|stack| stack.live_ranges(goroutine.sp, goroutine.registers_top))
+            {
+                // SAFETY: the range is part of a stack that is mapped.
+                unsafe { marker.mark_range(range) };
+            }
+        }
+        self.timers.closures().chain(self.calls.results()).for_each(|word| marker.mark(word as usize));
+    }
+}
+
+/// The bottom frame of every goroutine.
+unsafe extern "C" fn run_goroutine(ctx: *mut u8) {
+    // SAFETY: `enter_goroutine` passes the context. Whoever made the goroutine gave it a function value and
+    // its slots. They go on the register stack, where the collector sees them and no destructor is needed.
+    unsafe {
+        let ctx = &mut *ctx.cast::<Ctx>();
+        let count = ctx.scheduler.running().slots.len();
+        ctx.with_register_room(count, |ctx| {
+            let (slots, goroutine) = (ctx.registers_top, ctx.scheduler.running());
+            slots.copy_from(goroutine.slots.as_ptr(), count);
+            goroutine.slots.fill(0);
+            let closure = goroutine.closure;
+            ctx.registers_top = slots.add(count);
+            ctx.executor().call(ctx, closure, slots);
+            ctx.scheduler.running().slots.as_mut_ptr().copy_from(slots, count);
+        });
+        ctx.deliver_results();
+        ctx.end_goroutine()
+    }
+}
+
+impl Ctx {
+    /// Makes a parked goroutine that will call a function value. `slots` has room for its results too.
+    pub(crate) fn new_goroutine(&mut self, closure: u64, slots: &[u64]) -> GoroutineId {
+        let scheduler = &mut self.scheduler;
+        let index = scheduler.free.pop().unwrap_or_else(|| {
+            scheduler.goroutines.push(Goroutine { generation: 1, ..Goroutine::default() });
+            scheduler.goroutines.len() as u32 - 1
+        });
+        scheduler.made += 1;
+        let goroutine = &mut scheduler.goroutines[index as usize];
+        (goroutine.number, goroutine.state, goroutine.closure) = (scheduler.made, State::Parked, closure);
+        goroutine.slots.extend_from_slice(slots);
+        if scheduler.alive() > 1 {
+            self.signal.start_ticker();
+        }
+        self.scheduler.id(index)
+    }
+
+    /// Makes a parked goroutine that will call a `func()`.
+    pub fn spawn(&mut self, closure: u64) -> Result<GoroutineId, Fault> {
+        if closure == 0 {
+            return Err(self.fatal("go of nil func value").into());
+        }
+        self.check_room(1024)?;
+        Ok(self.new_goroutine(closure, &[]))
+    }
+
+    pub fn current_goroutine(&self) -> GoroutineId {
+        self.scheduler.id(self.scheduler.current.expect("a goroutine is running"))
+    }
+
+    /// Lets a parked goroutine run again. It does nothing to any other.
+    #[inline]
+    pub fn ready(&mut self, id: GoroutineId) {
+        let scheduler = &mut self.scheduler;
+        if let Some(goroutine) = scheduler.find(id).filter(|found| found.state == State::Parked) {
+            goroutine.state = State::Runnable;
+            scheduler.queue.extend(scheduler.next.replace(id));
+        }
+    }
+
+    /// Suspends the current goroutine until it is readied. `reason` must be static.
+    #[inline]
+    pub fn park(&mut self, reason: GoStr) {
+        self.suspend(State::Parked, reason);
+    }
+
+    #[inline]
+    fn suspend(&mut self, state: State, reason: GoStr) {
+        let goroutine = self.scheduler.running();
+        (goroutine.state, goroutine.reason) = (state, (reason.ptr as usize, reason.len));
+        self.reschedule();
+    }
+
+    /// Lets every other goroutine that can run have a turn.
+    pub fn yield_now(&mut self) {
+        self.handle_events();
+        self.requeue();
+    }
+
+    fn requeue(&mut self) {
+        let id = self.current_goroutine();
+        self.scheduler.running().state = State::Runnable;
+        self.scheduler.queue.push_back(id);
+        self.reschedule();
+    }
+
+    /// Whether another thread has asked for a [`poll`](Self::poll).
+    #[inline(always)]
+    pub fn poll_requested(&self) -> bool {
+        self.stack_limit.load(std::sync::atomic::Ordering::Relaxed) == usize::MAX
+    }
+
+    /// Answers a request to poll: stops if interrupted, and otherwise ends the time slice if that is allowed.
+    ///
+    /// # Safety
+    /// As for [`raise`](Self::raise).
+    #[cold]
+    pub unsafe fn poll(&mut self, preemptible: bool) {
+        if let Err(fault) = self.check_interrupt() {
+            // SAFETY: the caller vouches for the frames.
+            unsafe { self.raise(fault) }
+        }
+        self.handle_events();
+        self.reload_stack_limits();
+        if preemptible && self.scheduler.running().holds == 0 {
+            self.requeue();
+        }
+    }
+
+    /// For natives that may run long, to call now and then.
+    #[inline]
+    pub fn check_interrupt(&self) -> Result<(), Fault> {
+        if self.signal.is_interrupted() { Err(self.limit_reached(Limit::Interrupt).into()) } else { Ok(()) }
+    }
+
+    /// Readies what timers and other threads have woken.
+    #[cold]
+    fn handle_events(&mut self) {
+        if self.signal.is_pending() {
+            // Two goroutines that keep readying each other must not starve the queue.
+            let scheduler = &mut self.scheduler;
+            scheduler.queue.extend(scheduler.next.take());
+            for id in self.signal.acknowledge() {
+                if let Some(goroutine) =
+                    scheduler.find(id).filter(|found| found.state == State::AwaitingThread)
+                {
+                    goroutine.state = State::Runnable;
+                    scheduler.awaiting_threads -= 1;
+                    scheduler.queue.push_back(id);
+                }
+            }
+            scheduler.host_needed |= self.signal.is_interrupted();
+        }
+        self.fire_timers();
+    }
+
+    /// Copies the current goroutine's state from the context to its record.
+    #[inline(always)]
+    pub(crate) fn save_goroutine(&mut self) {
+        let Some(index) = self.scheduler.current else { return };
+        // SAFETY: the image reserves the first globals for this.
+        let local = unsafe { *self.global(0).cast::<LocalState>() };
+        let goroutine = &mut self.scheduler.goroutines[index as usize];
+        (goroutine.activation, goroutine.exit_fp) = (self.activation, self.exit_fp);
+        (goroutine.registers_top, goroutine.local) = (self.registers_top as usize, local);
+    }
+
+    /// Makes a goroutine that has a stack the current one, and returns its stack pointer.
+    #[inline(always)]
+    fn load_goroutine(&mut self, index: u32) -> usize {
+        self.scheduler.current = Some(index);
+        let goroutine = &mut self.scheduler.goroutines[index as usize];
+        goroutine.state = State::Running;
+        (self.activation, self.exit_fp) = (goroutine.activation, goroutine.exit_fp);
+        self.registers_top = goroutine.registers_top as *mut u64;
+        let (sp, local) = (goroutine.sp, goroutine.local);
+        // SAFETY: the image reserves the first globals for this.
+        unsafe { *self.global(0).cast::<LocalState>() = local };
+        self.load_stack_limits();
+        sp
+    }
+
+    /// Takes the next goroutine that can run, makes it the current one and returns its stack pointer.
+    #[inline(always)]
+    fn enter_next(&mut self) -> Option<usize> {
+        if self.signal.is_pending() {
+            self.handle_events();
+        }
+        if self.scheduler.host_needed {
+            return None;
+        }
+        let index = self.scheduler.take_runnable()?;
+        if self.scheduler.goroutines[index as usize].stack.is_none() && !self.give_stack(index) {
+            return None;
+        }
+        Some(self.load_goroutine(index))
+    }
+
+    fn give_stack(&mut self, index: u32) -> bool {
+        let large = self.scheduler.goroutines[index as usize].called_by_host;
+        let Some(stack) = self.has_room(0, false).then(|| self.stacks.take(large)).flatten() else {
+            self.record_stop(self.out_of_memory().into_stop());
+            self.discard_goroutine(index);
+            return false;
+        };
+        // SAFETY: the stack is new.
+        let sp = unsafe { arch::prepare(stack.origin(), run_goroutine, std::ptr::from_mut(self).cast()) };
+        let goroutine = &mut self.scheduler.goroutines[index as usize];
+        (goroutine.sp, goroutine.registers_top, goroutine.stack) = (sp, stack.origin(), Some(stack));
+        true
+    }
+
+    /// Switches away from the current goroutine, and returns when it runs again.
+    #[inline]
+    fn reschedule(&mut self) {
+        self.save_goroutine();
+        let own = self.scheduler.current;
+        let next = self.enter_next();
+        if next.is_none() || self.scheduler.current != own {
+            let saved = &raw mut self.scheduler.goroutines[own.expect("a goroutine is running") as usize].sp;
+            // SAFETY: either stack pointer was left by `switch` or `prepare`, and is resumed only here.
+            unsafe { arch::switch(saved, next.unwrap_or(self.scheduler.thread_sp)) };
+        }
+        self.may_collect = false;
+    }
+
+    /// Forgets a goroutine, whatever it was doing. Its stack lasts until the next one is discarded.
+    fn discard_goroutine(&mut self, index: u32) {
+        self.leave_channel_queues(index);
+        let scheduler = &mut self.scheduler;
+        let goroutine = &mut scheduler.goroutines[index as usize];
+        let generation = goroutine.generation.checked_add(1).unwrap_or(1);
+        let old = std::mem::replace(goroutine, Goroutine { generation, ..Goroutine::default() });
+        scheduler.awaiting_threads -= usize::from(old.state == State::AwaitingThread);
+        scheduler.free.push(index);
+        scheduler.current.take_if(|current| *current == index);
+        if let Some(stack) = old.stack.and_then(|stack| scheduler.retired.replace(stack)) {
+            self.stacks.release(stack);
+        }
+    }
+
+    /// Ends the current goroutine.
+    ///
+    /// # Safety
+    /// As for [`raise`](Self::raise).
+    pub(crate) unsafe fn end_goroutine(&mut self) -> ! {
+        self.discard_goroutine(self.current_goroutine().index);
+        let next = self.enter_next().unwrap_or(self.scheduler.thread_sp);
+        // SAFETY: the stack pointer was left by `switch` or `prepare`, and nothing resumes this stack.
+        unsafe { arch::switch(&mut 0, next) };
+        unreachable!("an ended goroutine was resumed")
+    }
+
+    /// Ends the host's call with `stop`.
+    ///
+    /// # Safety
+    /// As for [`raise`](Self::raise).
+    #[cold]
+    pub unsafe fn stop(&mut self, stop: Stop) -> ! {
+        self.record_stop(stop);
+        // SAFETY: the caller vouches for the frames.
+        unsafe { self.end_goroutine() }
+    }
+}

@@ -1,0 +1,238 @@
+//! The boundary between the thread's own stack and the goroutines: calls from the host into Go, and from
+//! Go out to code that needs a real stack. They nest in both directions.
+//!
+//! When a nested call stops, it takes only its own goroutine and the one at fault with it. When the
+//! outermost does, every goroutine and timer goes, as they would with a process. Globals and the heap stay.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::task::Waker;
+
+use gyre_bytecode::{Func, Ref};
+use smallvec::SmallVec;
+
+use super::State;
+use crate::{Ctx, Fault, GoroutineId, Limit, Stop, arch};
+
+/// How deeply calls between the host and Go may nest, as each level uses the thread's stack.
+const MAX_NESTING: usize = 100;
+
+type Results = SmallVec<[u64; 4]>;
+
+/// A call from the host that has begun. It must be resumed to its end, or abandoned.
+#[derive(Clone, Copy, Debug)]
+pub struct Call(GoroutineId);
+
+pub enum Progress {
+    /// The result slots. What they point to lasts until Go code next runs, unless it is pinned.
+    Done(Results),
+    /// Nothing can run now. The task will be woken.
+    Pending,
+}
+
+#[derive(Default)]
+pub(super) struct Calls {
+    /// Outermost first, each with its results once it has returned.
+    open: Vec<(GoroutineId, Option<Results>)>,
+    stop: Option<Stop>,
+}
+
+impl Calls {
+    pub fn results(&self) -> impl Iterator<Item = u64> {
+        self.open.iter().flat_map(|(_, results)| results.iter().flatten().copied())
+    }
+}
+
+impl Ctx {
+    /// Calls a function value, and runs goroutines until it returns. The results fill the first slots.
+    ///
+    /// # Safety
+    /// As for [`start`](Self::start).
+    pub unsafe fn call(&mut self, closure: u64, arguments: &[u64]) -> Result<Results, Stop> {
+        // SAFETY: the caller vouches for the arguments.
+        let call = unsafe { self.start(closure, arguments) }?;
+        match self.resume(call, None)? {
+            Progress::Done(results) => Ok(results),
+            Progress::Pending => unreachable!("without a task, `resume` blocks"),
+        }
+    }
+
+    /// Begins a call on a new goroutine. This must run on the thread's own stack.
+    ///
+    /// # Safety
+    /// `closure` must be a function value of this store, or the address of a `Func`, and `arguments` its
+    /// parameter slots.
+    pub unsafe fn start(&mut self, closure: u64, arguments: &[u64]) -> Result<Call, Stop> {
+        assert!(!self.scheduler.on_goroutine_stack());
+        if self.scheduler.calls.open.len() >= MAX_NESTING {
+            return Err(self.stack_overflow());
+        }
+        if closure == 0 {
+            return Err(Fault::nil().into_stop());
+        }
+        // SAFETY: a closure begins with the address of its function.
+        let results = unsafe { Ref::<Func>::from_address(*(closure as *const u64)) }.signature.results.len();
+        let id = self.new_goroutine(closure, arguments);
+        let goroutine = &mut self.scheduler.goroutines[id.index as usize];
+        goroutine.slots.resize(arguments.len().max(results), 0);
+        goroutine.called_by_host = true;
+        self.scheduler.calls.open.push((id, None));
+        self.ready(id);
+        self.collect_if_due();
+        Ok(Call(id))
+    }
+
+    /// Runs goroutines until the innermost call ends. When none can run, it blocks the thread or, given a
+    /// `task`, returns `Pending`.
+    pub fn resume(&mut self, call: Call, task: Option<&Waker>) -> Result<Progress, Stop> {
+        assert!(self.scheduler.calls.open.last().is_some_and(|&(id, _)| id == call.0), "calls must nest");
+        self.save_goroutine();
+        let caller = self.scheduler.current.take();
+        self.signal.set_running(true);
+        let progress = self.drive(task);
+        match progress {
+            Ok(Progress::Pending) => {}
+            Ok(Progress::Done(_)) => drop(self.scheduler.calls.open.pop()),
+            Err(_) => self.abandon(call),
+        }
+        if let Some(stack) = self.scheduler.retired.take() {
+            self.stacks.release(stack);
+        }
+        // An outer call may have ended meanwhile.
+        self.scheduler.host_needed =
+            self.scheduler.calls.open.last().is_some_and(|(_, results)| results.is_some());
+        match caller {
+            Some(index) => {
+                self.load_goroutine(index);
+                self.reload_stack_limits();
+            }
+            None => self.signal.set_running(false),
+        }
+        progress
+    }
+
+    fn drive(&mut self, task: Option<&Waker>) -> Result<Progress, Stop> {
+        loop {
+            let scheduler = &mut self.scheduler;
+            (scheduler.current, scheduler.host_needed) = (None, false);
+            if let Some(stop) = scheduler.calls.stop.take() {
+                return Err(stop);
+            }
+            let (root, results) = scheduler.calls.open.last_mut().expect("a call is open");
+            let root = *root;
+            if let Some(results) = results.take() {
+                return Ok(Progress::Done(results));
+            }
+            if self.signal.is_interrupted() {
+                return Err(self.limit_reached(Limit::Interrupt));
+            }
+            if let Some(sp) = self.enter_next() {
+                self.reload_stack_limits();
+                // SAFETY: the stack pointer was left by `switch` or `prepare`.
+                unsafe { arch::switch(&raw mut self.scheduler.thread_sp, sp) };
+                self.scheduler.thread_sp = 0;
+            } else if !self.scheduler.host_needed && !self.fire_timers() {
+                let deadline = self.scheduler.timers.next_deadline();
+                if deadline.is_none() && self.scheduler.awaiting_threads == 0 {
+                    return Err(self.stuck(root));
+                }
+                let Some(task) = task else {
+                    self.signal.wait(deadline);
+                    continue;
+                };
+                self.signal.wake_later(task, deadline);
+                return Ok(Progress::Pending);
+            }
+        }
+    }
+
+    fn stuck(&mut self, root: GoroutineId) -> Stop {
+        let trace = self.all_traces();
+        match self.scheduler.find(root) {
+            Some(_) => Stop::Deadlock { trace },
+            None => Stop::Fatal {
+                message: "no goroutines (main called runtime.Goexit) - deadlock!".into(),
+                trace,
+            },
+        }
+    }
+
+    /// Gives up the innermost call, which has not ended.
+    pub fn abandon(&mut self, call: Call) {
+        self.scheduler.calls.open.pop();
+        let outermost = self.scheduler.calls.open.is_empty();
+        for index in 0..self.scheduler.goroutines.len() as u32 {
+            let alive = self.scheduler.goroutines[index as usize].state != State::Dead;
+            if alive && (outermost || self.scheduler.id(index) == call.0) {
+                self.discard_goroutine(index);
+            }
+        }
+        if outermost {
+            self.scheduler.timers.clear();
+            self.scheduler.made = 0;
+        }
+    }
+
+    /// The current goroutine has returned. If the host called it, its results are handed over.
+    pub(super) fn deliver_results(&mut self) {
+        let (id, scheduler) = (self.current_goroutine(), &mut self.scheduler);
+        if scheduler.running().called_by_host {
+            let slots = std::mem::take(&mut scheduler.running().slots);
+            if let Some((_, results)) = scheduler.calls.open.iter_mut().rfind(|(root, _)| *root == id) {
+                *results = Some(slots);
+            }
+            scheduler.host_needed = true;
+            // The next call from the host is goroutine 1 again, if there is no other.
+            scheduler.made *= u64::from(scheduler.alive() > 1);
+        }
+    }
+
+    pub(super) fn record_stop(&mut self, stop: Stop) {
+        self.scheduler.calls.stop.get_or_insert(stop);
+        self.scheduler.host_needed = true;
+    }
+
+    /// The goroutine of the innermost call from the host.
+    pub(crate) fn called_goroutine(&self) -> Option<u32> {
+        let &(id, _) = self.scheduler.calls.open.last()?;
+        (self.scheduler.id(id.index) == id).then_some(id.index)
+    }
+
+    /// Runs `work`, which must not unwind, on the thread's own stack.
+    #[inline]
+    pub(crate) fn switch_to_thread_stack(&mut self, work: impl FnOnce(&mut Ctx)) {
+        let thread_sp = std::mem::take(&mut self.scheduler.thread_sp);
+        if thread_sp == 0 {
+            return work(self);
+        }
+        let saved = &raw mut self.scheduler.running().sp;
+        let mut work = Some(work);
+        let mut run = || work.take().into_iter().for_each(|work| work(self));
+        let (entry, argument) = arch::erase(&mut run);
+        // SAFETY: nothing uses the thread's stack below where `switch` left it.
+        unsafe { arch::call_on(saved, thread_sp, entry, argument) };
+        self.scheduler.thread_sp = thread_sp;
+    }
+
+    /// Runs `work` on the thread's own stack, where it may go deep, unwind, hold what it likes and
+    /// [`call`](Self::call) Go. It must not park. Nothing is collected there except during such a call.
+    #[inline]
+    pub fn try_on_thread_stack<R>(&mut self, work: impl FnOnce(&mut Ctx) -> R) -> Result<R, Fault> {
+        if self.may_collect && self.scheduler.on_goroutine_stack() {
+            self.collect_if_due();
+        }
+        let mut outcome = None;
+        self.switch_to_thread_stack(|ctx| outcome = Some(catch_unwind(AssertUnwindSafe(|| work(ctx)))));
+        self.may_collect = false;
+        outcome.expect("the work ran").map_err(|payload| Stop::RustPanic(payload).into())
+    }
+
+    /// As [`try_on_thread_stack`](Self::try_on_thread_stack), but a Rust panic stops the program at once.
+    #[inline]
+    pub fn on_thread_stack<R>(&mut self, work: impl FnOnce(&mut Ctx) -> R) -> R {
+        if !self.scheduler.on_goroutine_stack() {
+            return work(self);
+        }
+        // SAFETY: this is a goroutine's stack. What its frames hold is leaked, which is safe.
+        self.try_on_thread_stack(work).unwrap_or_else(|fault| unsafe { self.raise(fault) })
+    }
+}

@@ -1,0 +1,200 @@
+//! How other threads get a store's attention: time slices, interrupts, and goroutines to wake.
+//!
+//! Each sets a flag and raises the context's stack limit, so that running code polls. No signal handler is
+//! involved. The ticker thread starts only when a program first has something else to switch to.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::*, fence};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::task::{Wake, Waker};
+use std::time::{Duration, Instant};
+
+use crate::GoroutineId;
+
+const TIME_SLICE: Duration = Duration::from_millis(5);
+
+#[derive(Default)]
+struct State {
+    /// The address of the context's stack limit, until the context is dropped.
+    stack_limit: Option<usize>,
+    woken: Vec<GoroutineId>,
+    /// The task that is waiting for the store to have something to do, and when its next timer is due.
+    task: Option<Waker>,
+    alarm: Option<Instant>,
+}
+
+#[derive(Default)]
+pub(crate) struct Signal {
+    /// The scheduler has something to look at.
+    pending: AtomicBool,
+    interrupted: AtomicBool,
+    has_interrupter: AtomicBool,
+    /// Goroutines are running, so time slices matter.
+    running: AtomicBool,
+    ticker_started: AtomicBool,
+    ticker_asleep: AtomicBool,
+    state: Mutex<State>,
+    store_changed: Condvar,
+    ticker_changed: Condvar,
+}
+
+impl Signal {
+    pub fn new(stack_limit: usize) -> Arc<Signal> {
+        let state = Mutex::new(State { stack_limit: Some(stack_limit), ..State::default() });
+        Arc::new(Signal { state, ..Signal::default() })
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn close(&self) {
+        *self.lock() = State::default();
+        self.ticker_changed.notify_all();
+    }
+
+    fn request_poll(&self, state: &State) {
+        self.pending.store(true, SeqCst);
+        if let Some(address) = state.stack_limit {
+            // SAFETY: the context clears the address, under this lock, before it goes away.
+            unsafe { &*(address as *const AtomicUsize) }.store(usize::MAX, SeqCst);
+        }
+    }
+
+    /// Gets the store's attention whether it is running, blocked, or a task that is not being polled.
+    fn alert(&self, mut state: MutexGuard<State>) {
+        self.request_poll(&state);
+        let task = state.task.take();
+        drop(state);
+        self.store_changed.notify_all();
+        task.into_iter().for_each(Waker::wake);
+    }
+
+    #[inline(always)]
+    pub fn is_pending(&self) -> bool {
+        self.pending.load(Relaxed)
+    }
+
+    pub fn is_pending_after_fence(&self) -> bool {
+        fence(SeqCst);
+        self.is_pending()
+    }
+
+    #[inline(always)]
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Relaxed)
+    }
+
+    pub fn has_interrupter(&self) -> bool {
+        self.has_interrupter.load(Relaxed)
+    }
+
+    /// Clears the request, and returns the goroutines that other threads have woken.
+    pub fn acknowledge(&self) -> Vec<GoroutineId> {
+        let mut state = self.lock();
+        self.pending.store(self.is_interrupted(), SeqCst);
+        std::mem::take(&mut state.woken)
+    }
+
+    /// Blocks the store's thread until it has something to do, or until `deadline`.
+    pub fn wait(&self, deadline: Option<Instant>) {
+        self.set_running(false);
+        let idle = |state: &mut State| state.woken.is_empty() && !self.is_interrupted();
+        let timeout =
+            deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+        drop(self.store_changed.wait_timeout_while(self.lock(), timeout, idle));
+        self.set_running(true);
+    }
+
+    /// As `wait`, for an asynchronous caller: `task` is woken instead.
+    pub fn wake_later(self: &Arc<Self>, task: &Waker, deadline: Option<Instant>) {
+        let mut state = self.lock();
+        (state.task, state.alarm) = (Some(task.clone()), deadline);
+        if !state.woken.is_empty() || self.is_interrupted() {
+            return self.alert(state);
+        }
+        drop(state);
+        if deadline.is_some() {
+            self.start_ticker();
+            self.ticker_changed.notify_all();
+        }
+    }
+
+    #[inline]
+    pub fn set_running(&self, running: bool) {
+        self.running.store(running, Relaxed);
+        if running && self.ticker_started.load(Relaxed) {
+            fence(SeqCst);
+            if self.ticker_asleep.load(SeqCst) {
+                drop(self.lock());
+                self.ticker_changed.notify_all();
+            }
+        }
+    }
+
+    #[inline]
+    pub fn start_ticker(self: &Arc<Self>) {
+        if !self.ticker_started.load(Relaxed) {
+            let signal = Arc::clone(self);
+            let thread = std::thread::Builder::new().name("gyre-ticker".into()).stack_size(256 << 10);
+            self.ticker_started.store(thread.spawn(move || signal.tick()).is_ok(), Relaxed);
+        }
+    }
+
+    fn tick(&self) {
+        let mut state = self.lock();
+        while state.stack_limit.is_some() {
+            self.ticker_asleep.store(true, SeqCst);
+            let running = self.running.load(SeqCst);
+            self.ticker_asleep.store(!running, SeqCst);
+            let until_alarm =
+                state.alarm.map_or(Duration::MAX, |alarm| alarm.saturating_duration_since(Instant::now()));
+            let timeout = if running { TIME_SLICE } else { until_alarm };
+            let waited =
+                self.ticker_changed.wait_timeout(state, timeout).unwrap_or_else(PoisonError::into_inner);
+            state = waited.0;
+            if state.alarm.take_if(|alarm| *alarm <= Instant::now()).is_some() {
+                self.alert(state);
+                state = self.lock();
+            } else if running && waited.1.timed_out() {
+                self.request_poll(&state);
+            }
+        }
+    }
+
+    /// A waker that readies `goroutine` from any thread.
+    pub fn waker(self: &Arc<Self>, goroutine: GoroutineId) -> Waker {
+        Arc::new(RemoteWaker(Arc::clone(self), goroutine)).into()
+    }
+}
+
+struct RemoteWaker(Arc<Signal>, GoroutineId);
+
+impl Wake for RemoteWaker {
+    fn wake(self: Arc<Self>) {
+        let mut state = self.0.lock();
+        state.woken.push(self.1);
+        self.0.alert(state);
+    }
+}
+
+/// Stops a store's Go code from any thread.
+#[derive(Clone)]
+pub struct Interrupter(Arc<Signal>);
+
+impl Interrupter {
+    pub(crate) fn new(signal: &Arc<Signal>) -> Interrupter {
+        signal.has_interrupter.store(true, Relaxed);
+        Interrupter(Arc::clone(signal))
+    }
+
+    /// Stops the running call, and every later one until [`clear`](Self::clear).
+    pub fn interrupt(&self) {
+        let state = self.0.lock();
+        self.0.interrupted.store(true, SeqCst);
+        self.0.alert(state);
+    }
+
+    pub fn clear(&self) {
+        self.0.interrupted.store(false, Relaxed);
+    }
+}

@@ -1,0 +1,125 @@
+//! The language's own operations on strings.
+
+use gyre_bytecode::Native;
+
+use crate::slices::usable_size;
+use crate::{Ctx, Fault, GoSlice, GoStr, natives};
+
+#[inline(always)]
+fn concatenate<const N: usize>(ctx: &mut Ctx, parts: [GoStr; N]) -> Result<GoStr, Fault> {
+    let len = parts.iter().map(|part| part.len).sum();
+    if let Some(&whole) = parts.iter().find(|part| part.len == len) {
+        return Ok(whole);
+    }
+    let ptr = ctx.allocate_filled(ctx.no_pointers, len, len)?;
+    let mut rest = GoSlice { ptr, len, cap: len };
+    let mut at = 0;
+    for part in parts {
+        rest[at..at + part.len].copy_from_slice(&part);
+        at += part.len;
+    }
+    Ok(GoStr { ptr, len })
+}
+
+/// The first rune of `bytes` and its length. What is not UTF-8 gives U+FFFD and 1.
+#[inline]
+fn first_rune(bytes: &[u8]) -> (u32, usize) {
+    let tail = |byte: u8| u32::from(byte & 0x3f);
+    match *bytes {
+        [a @ ..0x80, ..] => (a.into(), 1),
+        [a @ 0xc2..=0xdf, b @ 0x80..=0xbf, ..] => (u32::from(a & 0x1f) << 6 | tail(b), 2),
+        [a @ 0xe0..=0xef, b @ 0x80..=0xbf, c @ 0x80..=0xbf, ..]
+            if !matches!((a, b), (0xe0, ..0xa0) | (0xed, 0xa0..)) =>
+        {
+            (u32::from(a & 0x0f) << 12 | tail(b) << 6 | tail(c), 3)
+        }
+        [a @ 0xf0..=0xf4, b @ 0x80..=0xbf, c @ 0x80..=0xbf, d @ 0x80..=0xbf, ..]
+            if !matches!((a, b), (0xf0, ..0x90) | (0xf4, 0x90..)) =>
+        {
+            (u32::from(a & 0x07) << 18 | tail(b) << 12 | tail(c) << 6 | tail(d), 4)
+        }
+        _ => (char::REPLACEMENT_CHARACTER.into(), 1),
+    }
+}
+
+fn runes(mut bytes: &[u8]) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let (rune, len) = (!bytes.is_empty()).then(|| first_rune(bytes))?;
+        bytes = &bytes[len..];
+        Some(rune)
+    })
+}
+
+fn character(rune: i64) -> char {
+    u32::try_from(rune).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+}
+
+fn decode_rune(_: &mut Ctx, text: GoStr, index: usize) -> (u32, usize) {
+    let (rune, len) = first_rune(text.get(index..).unwrap_or_default());
+    (rune, index + len)
+}
+
+fn to_bytes(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<u8>, Fault> {
+    let cap = usable_size(text.len, false);
+    let mut bytes = GoSlice { ptr: ctx.allocate_filled(ctx.no_pointers, cap, text.len)?, len: text.len, cap };
+    bytes.copy_from_slice(&text);
+    Ok(bytes)
+}
+
+fn to_runes(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<u32>, Fault> {
+    let len = if text.is_ascii() { text.len } else { runes(&text).count() };
+    let mut slice = GoSlice { len, ..ctx.new_slice(usable_size(len * 4, false) / 4)? };
+    slice.iter_mut().zip(runes(&text)).for_each(|(slot, rune)| *slot = rune);
+    Ok(slice)
+}
+
+fn from_runes(ctx: &mut Ctx, ptr: *mut i32, len: usize) -> Result<GoStr, Fault> {
+    let runes = GoSlice { ptr, len, cap: len };
+    let characters = runes.iter().map(|&rune| character(rune.into()));
+    let mut bytes = ctx.new_slice::<u8>(characters.clone().map(char::len_utf8).sum())?;
+    characters.fold(0, |at, c| at + c.encode_utf8(&mut bytes[at..]).len());
+    Ok(GoStr::sharing(&bytes))
+}
+
+fn from_rune(ctx: &mut Ctx, rune: i64) -> Result<GoStr, Fault> {
+    ctx.new_string(character(rune).encode_utf8(&mut [0; 4]).as_bytes())
+}
+
+/// Compares short strings in line, where a call to `memcmp` would cost more than the comparison.
+#[inline(always)]
+pub(crate) fn same_bytes(x: &[u8], y: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends<const N: usize>(x: &[u8], y: &[u8]) -> bool {
+        (x.first_chunk::<N>() == y.first_chunk()) & (x.last_chunk::<N>() == y.last_chunk())
+    }
+    x.len() == y.len()
+        && match x.len() {
+            0 => true,
+            len @ 1..4 => (x[0] == y[0]) & (x[len / 2] == y[len / 2]) & (x[len - 1] == y[len - 1]),
+            4..8 => ends::<4>(x, y),
+            8..=16 => ends::<8>(x, y),
+            _ => x.as_ptr() == y.as_ptr() || x == y,
+        }
+}
+
+fn compare(_: &mut Ctx, x: GoStr, y: GoStr) -> i64 {
+    match (x.first(), y.first()) {
+        (Some(a), Some(b)) if a != b => a.cmp(b) as i64,
+        _ => (*x).cmp(&*y) as i64,
+    }
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Allocates "runtime.stringConcat2" => |ctx: &mut Ctx, a: GoStr, b: GoStr| concatenate(ctx, [a, b]),
+    Allocates "runtime.stringConcat3" => |ctx: &mut Ctx, a: GoStr, b: GoStr, c: GoStr| concatenate(ctx, [a, b, c]),
+    Allocates "runtime.stringConcat4" => |ctx: &mut Ctx, a: GoStr, b: GoStr, c: GoStr, d: GoStr| concatenate(ctx, [a, b, c, d]),
+    // These read, and are not pure, because code generation also gives them views of byte slices.
+    Reads "runtime.stringEqual" => |_: &mut Ctx, x: GoStr, y: GoStr| same_bytes(&x, &y),
+    Reads "runtime.stringCompare" => compare,
+    Reads "runtime.decodeRune" => decode_rune,
+    Allocates "runtime.stringToBytes" => to_bytes,
+    Allocates "runtime.stringToRunes" => to_runes,
+    Allocates "runtime.bytesToString" => |ctx: &mut Ctx, bytes: GoStr| ctx.new_string(&bytes),
+    Allocates "runtime.runesToString" => from_runes,
+    Allocates "runtime.runeToString" => from_rune,
+};
