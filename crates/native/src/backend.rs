@@ -1,17 +1,17 @@
-//! Drives Cranelift, and links what it emits into the code space.
+//! Drives Cranelift, and puts what it emits in the code space.
 
 use std::fs::File;
 use std::io::Write;
 use std::sync::Arc;
 
-use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{ExternalName, Function};
+use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
+use cranelift_codegen::{CompiledCode, Context};
 use gyre_ssa::{Graph, Site, SiteData, Table};
 
+use crate::layout::Layout;
 use crate::memory::Space;
 use crate::{Code, Error, lower};
 
@@ -25,17 +25,35 @@ pub struct Settings {
     pub perf_map: bool,
 }
 
+/// What a direct call calls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Symbol {
+    /// The function that makes the call.
+    Own,
+    /// An address in the code space.
+    At(usize),
+    /// A stub, to be called only if the stack is short.
+    Poll(StackCheck),
+}
+
+/// A test of the stack pointer against the word at offset `limit` in the context.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct StackCheck {
+    pub limit: i32,
+    pub stub: usize,
+}
+
 /// A function in Cranelift's form.
 pub(crate) struct Unit {
     pub function: Function,
-    /// The address that each of its external names stands for. `None` is the function itself.
-    pub targets: Vec<Option<usize>>,
+    /// What each of its external names stands for.
+    pub symbols: Vec<Symbol>,
 }
 
 /// Machine code that has no address yet.
 pub(crate) struct Emitted {
-    code: CompiledCode,
-    unit: Unit,
+    pub code: CompiledCode,
+    pub unit: Unit,
 }
 
 impl Emitted {
@@ -80,7 +98,7 @@ impl Backend {
 
     /// Compiles `graph` to an `extern "C"` function, whose host calls are plain C calls too.
     pub fn compile(&self, graph: &Graph, name: &str) -> Result<Code, Error> {
-        self.link(self.emit(lower::translate(graph, None)?)?, name, graph.sites.clone())
+        self.link(self.emit(lower::translate(graph, None)?)?, None, name, graph.sites.clone())
     }
 
     pub(crate) fn emit(&self, mut unit: Unit) -> Result<Emitted, Error> {
@@ -93,39 +111,31 @@ impl Backend {
         Ok(Emitted { code, unit })
     }
 
+    /// With an `entry_check`, the function begins by jumping to its stub if the stack is short.
     pub(crate) fn link(
         &self,
-        Emitted { code, unit }: Emitted,
+        emitted: Emitted,
+        entry_check: Option<StackCheck>,
         name: &str,
         sites: Table<Site, SiteData>,
     ) -> Result<Code, Error> {
-        let buffer = &code.buffer;
-        let size = buffer.data().len();
-        let mut piece = self.space.allocate(size)?;
+        let layout = Layout::new(&emitted, entry_check)?;
+        let mut piece = self.space.allocate(layout.size())?;
         let entry = piece.address();
-        let bytes = piece.bytes_mut();
-        bytes[..size].copy_from_slice(buffer.data());
-        for reloc in buffer.relocs() {
-            let (Reloc::X86CallPCRel4, FinalizedRelocTarget::ExternalName(ExternalName::User(name))) =
-                (reloc.kind, &reloc.target)
-            else {
-                return Err(Error::Cranelift(format!("an unexpected relocation, {}", reloc.kind)));
-            };
-            let index = unit.function.params.user_named_funcs()[*name].index;
-            let (target, at) = (unit.targets[index as usize].unwrap_or(entry), reloc.offset as usize);
-            let distance = target as i64 + reloc.addend - (entry + at) as i64;
-            let distance = i32::try_from(distance).expect("direct calls stay inside the code space");
-            bytes[at..at + 4].copy_from_slice(&distance.to_le_bytes());
-        }
-        let known = buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let mut origins: Vec<_> = known.map(|range| (range.start, Site(range.loc.bits()))).collect();
-        origins.dedup_by_key(|origin| origin.1);
+        layout.write(piece.bytes_mut(), entry);
         if let Some(mut map) = self.perf_map.as_ref() {
             // The map is only an aid, so a failure to write it stops nothing.
-            let _ = map.write_all(format!("{entry:x} {size:x} {name}\n").as_bytes());
+            let _ = map.write_all(format!("{entry:x} {:x} {name}\n", layout.size()).as_bytes());
         }
-        let clif = self.settings.keep_clif.then(|| unit.function.display().to_string());
-        Ok(Code { piece, extent: 0..size, origins: origins.into(), sites, clif })
+        let clif = self.settings.keep_clif.then(|| emitted.unit.function.display().to_string());
+        Ok(Code {
+            piece,
+            length: layout.code_size(),
+            origins: layout.origins(),
+            tables: layout.tables(),
+            sites,
+            clif,
+        })
     }
 }
 

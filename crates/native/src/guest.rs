@@ -7,6 +7,7 @@
 
 use gyre_ssa::Graph;
 
+use crate::backend::StackCheck;
 use crate::lower::{self, Guest};
 use crate::stubs::Stubs;
 use crate::{Backend, Code, Error, Settings};
@@ -135,18 +136,20 @@ impl GuestBackend {
         entry: Entry,
         linker: &dyn Linker,
     ) -> Result<Code, Error> {
-        let emit = |checks_stack| {
-            let guest = Guest { runtime: &self.runtime, stubs: &self.stubs, linker, entry, checks_stack };
-            self.backend.emit(lower::translate(graph, Some(guest))?)
-        };
-        let checks_stack = entry == Entry::Function && lower::calls_guests(graph);
-        let mut emitted = emit(checks_stack)?;
-        if emitted.frame_bytes() > self.runtime.max_frame_bytes {
-            return Err(Error::LargeFrame(emitted.frame_bytes()));
+        let guest = Guest { runtime: &self.runtime, stubs: &self.stubs, linker, entry };
+        let emitted = self.backend.emit(lower::translate(graph, Some(guest))?)?;
+        let frame = emitted.frame_bytes();
+        if frame > self.runtime.max_frame_bytes {
+            return Err(Error::LargeFrame(frame));
         }
-        if entry == Entry::Function && !checks_stack && emitted.frame_bytes() > UNCHECKED_FRAME_BYTES {
-            emitted = emit(true)?;
-        }
-        self.backend.link(emitted, name, graph.sites.clone())
+        let checks =
+            entry == Entry::Function && (frame > UNCHECKED_FRAME_BYTES || lower::calls_guests(graph));
+        let check = StackCheck { limit: self.runtime.stack_limit, stub: self.stubs.grow.entry() };
+        self.backend.link(emitted, checks.then_some(check), name, graph.sites.clone())
+    }
+
+    /// The name of the stub that `address` lies in.
+    pub fn stub_at(&self, address: usize) -> Option<&'static str> {
+        self.stubs.name_at(address)
     }
 }

@@ -7,13 +7,14 @@
 mod backend;
 mod code;
 mod guest;
+mod layout;
 mod lower;
 mod memory;
 mod stubs;
 mod worker;
 
 pub use backend::{Backend, Settings};
-pub use code::Code;
+pub use code::{Code, Line};
 pub use guest::{Entry, GuestBackend, HostConvention, Linker, Placement, REGISTER_WORDS, Runtime};
 pub use worker::Worker;
 

@@ -27,6 +27,13 @@ pub(crate) struct Stubs {
 }
 
 impl Stubs {
+    pub fn name_at(&self, address: usize) -> Option<&'static str> {
+        let Self { enter, interpret, grow, poll, allocate, exit, nothing } = self;
+        let stubs = [enter, interpret, grow, poll, allocate, exit, nothing];
+        let names = ["enter", "interpret", "grow", "poll", "allocate", "exit", "nothing"];
+        stubs.into_iter().zip(names).find(|(stub, _)| stub.contains(address)).map(|(_, name)| name)
+    }
+
     pub fn new(backend: &Backend, runtime: &Runtime) -> Result<Self, Error> {
         let (arguments, results) = (registers(INTEGER_ARGUMENTS), registers(INTEGER_RESULTS));
         let make = |name: &str, convention, params: &[Type], returns: &[Type], body: &dyn Fn(&mut Stub)| {
@@ -37,8 +44,8 @@ impl Stubs {
             let params = params.iter().map(|&ty| function.dfg.append_block_param(block, ty)).collect();
             let cursor = FuncCursor::new(&mut function).at_bottom(block);
             body(&mut Stub { cursor, runtime, params });
-            let emitted = backend.emit(Unit { function, targets: Vec::new() })?;
-            backend.link(emitted, &format!("gyre stub: {name}"), Graph::new(0, &[], &[]).sites)
+            let emitted = backend.emit(Unit { function, symbols: Vec::new() })?;
+            backend.link(emitted, None, &format!("gyre stub: {name}"), Graph::new(0, &[], &[]).sites)
         };
         let hand_over = |name, host| {
             make(name, CallConv::Tail, &arguments, &results, &|stub| {

@@ -148,6 +148,13 @@ mod guest {
         }
     }
 
+    fn enter(backend: &GuestBackend, context: &mut Context, code: &Code) {
+        // SAFETY: `GuestBackend::enter` documents this signature.
+        let stub =
+            unsafe { std::mem::transmute::<usize, extern "C" fn(&mut Context, usize)>(backend.enter()) };
+        stub(context, code.entry());
+    }
+
     fn backend() -> GuestBackend {
         let runtime = Runtime {
             stack_limit: offset_of!(Context, stack_limit) as i32,
@@ -174,19 +181,44 @@ mod guest {
         let sum = f.call(Callee::Guest, &[function, function, x, x, x, x, x, object], &[Type::I64]);
         f.ret(&sum);
         let code = backend.compile(&f.finish(), "test", Entry::Function, &Unlinked).unwrap();
-        // SAFETY: `GuestBackend::enter` documents this signature.
-        let enter =
-            unsafe { std::mem::transmute::<usize, extern "C" fn(&mut Context, usize)>(backend.enter()) };
 
         let mut context = Context::default();
         context.transfer[1] = 7;
-        enter(&mut context, code.entry());
+        enter(&backend, &mut context, &code);
         assert_eq!(context.transfer[0], 37);
         assert_eq!(code.frames(code.site_at(context.exit - 1)).map(|site| site.pc).collect::<Vec<_>>(), [42]);
 
         (context.stack_limit, context.transfer[1]) = (u64::MAX, 7);
-        enter(&mut context, code.entry());
+        enter(&backend, &mut context, &code);
         assert_eq!(context.transfer[0], 1007);
+    }
+
+    #[test]
+    fn a_polling_loop_lies_in_one_cache_line() {
+        let mut f = Builder::new(1, &[Type::I64; 2], &[Type::I64]);
+        let (header, done, start) = (f.block(), f.block(), f.param(1));
+        let scaled = (3..9).fold(start, |value, factor| f.binary_imm(Binary::Mul, value, factor << 10 | 1));
+        f.jump(Edge::new(header, &[scaled]));
+        f.switch_to(header);
+        f.at(5);
+        f.poll();
+        let count = f.block_param(header, Type::I64);
+        let halved = f.binary_imm(Binary::ShrU, count, 1);
+        let large = f.compare_imm(Cond::LtU, halved, 100);
+        f.branch(large, done, Edge::new(header, &[halved]));
+        f.switch_to(done);
+        f.ret(&[halved]);
+        let backend = backend();
+        let code = backend.compile(&f.finish(), "test", Entry::Function, &Unlinked).unwrap();
+        let lines = code.assembly();
+        let offset = |prefix| lines.iter().find(|line| line.text.starts_with(prefix)).unwrap().offset;
+        assert_eq!(offset("cmp rsp") / 64, (offset("jae") + 1) / 64);
+        assert_eq!(lines.iter().find_map(|line| backend.stub_at(line.target?)), Some("poll"));
+
+        let mut context = Context { stack_limit: u64::MAX, ..Context::default() };
+        context.transfer[1] = 1;
+        enter(&backend, &mut context, &code);
+        assert!((50..100).contains(&context.transfer[0]) && context.exit_frame != 0);
     }
 
     #[test]

@@ -1,7 +1,6 @@
 //! Entering, calling, polling and returning: see [`crate::guest`] for the convention.
 
 use cranelift_codegen::cursor::Cursor;
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self as clif, ExceptionTableData, ExceptionTableItem, ExtFuncData, ExternalName, InstBuilder,
@@ -12,16 +11,21 @@ use gyre_ssa::{Callee, CatchPoint, Graph, Type, Value};
 use smallvec::SmallVec;
 
 use super::{Guest, Lower, MEMORY, Values, machine_type, signature};
-use crate::{Entry, Error, HostConvention, Placement, REGISTER_WORDS};
+use crate::backend::{StackCheck, Symbol};
+use crate::{Code, Entry, Error, HostConvention, Placement, REGISTER_WORDS};
 
 type Types = SmallVec<[clif::Type; 8]>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Target {
-    Own,
-    /// An address in the code space.
-    Near(usize),
+    Direct(Symbol),
     Indirect(clif::Value),
+}
+
+impl Target {
+    pub fn near(stub: &Code) -> Self {
+        Self::Direct(Symbol::At(stub.entry()))
+    }
 }
 
 /// For each value of a call, its offset in the context, or `None` if it is in a register.
@@ -50,7 +54,6 @@ fn machine_types(types: &[Type]) -> Types {
 
 impl Lower<'_> {
     pub(super) fn prologue(&mut self) -> Result<(), Error> {
-        self.at(Graph::START);
         let params: Types =
             self.graph.params().iter().map(|&param| machine_type(self.graph[param].ty)).collect();
         let results = machine_types(&self.graph.results);
@@ -63,14 +66,6 @@ impl Lower<'_> {
         let block = self.cursor.current_block().expect("the prologue's block");
         let registers: Values =
             passed.iter().map(|&ty| self.cursor.func.dfg.append_block_param(block, ty)).collect();
-        if let Some(guest) = self.guest.filter(|guest| guest.checks_stack) {
-            let short = self.stack_is_short(guest);
-            let body = self.rarely(short);
-            let own = self.signature(self.cursor.func.signature.clone());
-            let grow = self.function(Some(guest.stubs.grow.entry()), own);
-            self.cursor.ins().return_call(grow, &registers);
-            self.switch_to(body);
-        }
         for (&param, value) in self.graph.params().iter().zip(self.gather(&spills, &params, &registers)) {
             self.values[param] = Some(value);
         }
@@ -86,10 +81,13 @@ impl Lower<'_> {
     /// two, and the context, may jump to the third: it returns `landing(slot)`, and trusts no other register.
     fn catch_point(&mut self, catch: CatchPoint, results: &[clif::Type]) -> Result<(), Error> {
         let guest = self.guest("catch")?;
-        let caller = self.cursor.current_block().expect("the prologue's block");
+        // The handler is named by the block of its call, which cannot be the entry.
+        let caller = self.new_block(false);
+        self.cursor.ins().jump(caller, &[]);
+        self.switch_to(caller);
         let (normal, handler) = (self.new_block(false), self.new_block(true));
         let empty = self.signature(signature(CallConv::Tail, &[], &[]));
-        let nothing = self.function(Some(guest.stubs.nothing.entry()), empty);
+        let nothing = self.function(Symbol::At(guest.stubs.nothing.entry()), empty);
         let dfg = &mut self.cursor.func.dfg;
         let (returned, thrown) = (dfg.block_call(normal, &[]), dfg.block_call(handler, &[]));
         let table = ExceptionTableData::new(empty, returned, [ExceptionTableItem::Default(thrown)]);
@@ -119,19 +117,11 @@ impl Lower<'_> {
         Ok(())
     }
 
-    fn stack_is_short(&mut self, guest: Guest) -> clif::Value {
-        let (context, stack) = (self.context(), self.cursor.ins().get_stack_pointer(I64));
-        let limit = self.cursor.ins().load(I64, MEMORY, context, guest.runtime.stack_limit);
-        self.cursor.ins().icmp(IntCC::UnsignedLessThan, stack, limit)
-    }
-
+    /// To Cranelift a poll is a call that costs no register. The final layout makes it conditional.
     pub(super) fn poll(&mut self) -> Result<(), Error> {
         let guest = self.guest("poll")?;
-        let asked = self.stack_is_short(guest);
-        let next = self.rarely(asked);
-        self.emit_call(Target::Near(guest.stubs.poll.entry()), CallConv::PreserveAll, &[], &[]);
-        self.cursor.ins().jump(next, &[]);
-        self.switch_to(next);
+        let check = StackCheck { limit: guest.runtime.stack_limit, stub: guest.stubs.poll.entry() };
+        self.emit_call(Target::Direct(Symbol::Poll(check)), CallConv::PreserveAll, &[], &[]);
         Ok(())
     }
 
@@ -156,17 +146,17 @@ impl Lower<'_> {
             }
             Some((guest, HostConvention::Runtime)) => {
                 args.insert(0, function);
-                self.emit_call(Target::Near(guest.stubs.exit.entry()), CallConv::Tail, &args, &results)
+                self.emit_call(Target::near(&guest.stubs.exit), CallConv::Tail, &args, &results)
             }
             Some((guest, HostConvention::Slots { exits })) => {
-                self.call_by_slots(exits.then(|| guest.stubs.exit.entry()), function, &args, &results)
+                self.call_by_slots(exits.then_some(&guest.stubs.exit), function, &args, &results)
             }
         })
     }
 
     fn call_by_slots(
         &mut self,
-        exit: Option<usize>,
+        exit: Option<&Code>,
         function: clif::Value,
         args: &[clif::Value],
         results: &[clif::Type],
@@ -181,7 +171,7 @@ impl Lower<'_> {
             self.cursor.ins().store(MEMORY, arg, slots, 8 * index);
         }
         if let Some(stub) = exit {
-            self.emit_call(Target::Near(stub), CallConv::Tail, &[function, slots], &[]);
+            self.emit_call(Target::near(stub), CallConv::Tail, &[function, slots], &[]);
         } else {
             let context = self.context();
             self.emit_call(Target::Indirect(function), CallConv::SystemV, &[context, slots], &[]);
@@ -196,9 +186,9 @@ impl Lower<'_> {
 
     fn guest_target(&mut self, guest: Guest, known: Option<u64>, function: clif::Value) -> Target {
         if guest.entry == Entry::Function && known == Some(self.graph.sites[Graph::START].function) {
-            Target::Own
+            Target::Direct(Symbol::Own)
         } else if let Some(code) = known.and_then(|function| guest.linker.code(function)) {
-            Target::Near(code)
+            Target::Direct(Symbol::At(code))
         } else {
             Target::Indirect(self.cursor.ins().load(I64, MEMORY, function, guest.runtime.function_code))
         }
@@ -254,9 +244,8 @@ impl Lower<'_> {
         let signature = self.signature(signature(convention, &params, results));
         let call = match target {
             Target::Indirect(address) => self.cursor.ins().call_indirect(signature, address, args),
-            Target::Own | Target::Near(_) => {
-                let address = if let Target::Near(address) = target { Some(address) } else { None };
-                let function = self.function(address, signature);
+            Target::Direct(symbol) => {
+                let function = self.function(symbol, signature);
                 self.cursor.ins().call(function, args)
             }
         };
@@ -268,10 +257,10 @@ impl Lower<'_> {
         *self.signatures.entry(signature).or_insert_with_key(|new| function.import_signature(new.clone()))
     }
 
-    fn function(&mut self, address: Option<usize>, signature: clif::SigRef) -> clif::FuncRef {
-        let index = self.targets.iter().position(|&known| known == address).unwrap_or_else(|| {
-            self.targets.push(address);
-            self.targets.len() - 1
+    fn function(&mut self, symbol: Symbol, signature: clif::SigRef) -> clif::FuncRef {
+        let index = self.symbols.iter().position(|&known| known == symbol).unwrap_or_else(|| {
+            self.symbols.push(symbol);
+            self.symbols.len() - 1
         });
         let name = self.cursor.func.declare_imported_user_function(UserExternalName::new(0, index as u32));
         let name = ExternalName::user(name);

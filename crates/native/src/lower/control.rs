@@ -139,11 +139,12 @@ impl Lower<'_> {
         if !cools && !edge.args.iter().any(|&arg| self.graph[arg].op.is_leaf()) {
             return (target, self.edge_args(edge));
         }
-        let (own, resume) = (self.new_block(edge.cold || self.cold[edge.target]), self.cursor.position());
+        let own = self.new_block(edge.cold || self.cold[edge.target]);
+        let resume = self.cursor.current_block().expect("a block is being filled");
         self.switch_to(own);
         let args = self.edge_args(edge);
         self.cursor.ins().jump(target, &args);
-        self.cursor.set_position(resume);
+        self.switch_to(resume);
         (own, SmallVec::new())
     }
 

@@ -119,7 +119,7 @@ impl Lower<'_> {
         let (bump, done) = (self.rarely(exhausted), self.new_block(false));
 
         let class = self.int(class as i64);
-        self.emit_call(Target::Near(guest.stubs.allocate.entry()), CallConv::PreserveAll, &[class], &[]);
+        self.emit_call(Target::near(&guest.stubs.allocate), CallConv::PreserveAll, &[class], &[]);
         let fresh_context = self.context();
         let refilled = self.cursor.ins().load(I64, MEMORY, fresh_context, guest.runtime.transfer);
         self.cursor.ins().jump(done, &[refilled.into()]);

@@ -19,7 +19,8 @@ use gyre_ssa::{Block, Callee, Graph, Op, Site, Slot, Table, Type, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::backend::Unit;
+use crate::backend::{Symbol, Unit};
+use crate::layout::Origin;
 use crate::stubs::Stubs;
 use crate::{Entry, Error, Linker, Runtime};
 
@@ -34,7 +35,6 @@ pub(crate) struct Guest<'a> {
     pub stubs: &'a Stubs,
     pub linker: &'a dyn Linker,
     pub entry: Entry,
-    pub checks_stack: bool,
 }
 
 pub(crate) fn signature(
@@ -66,20 +66,21 @@ pub(crate) fn translate(graph: &Graph, guest: Option<Guest>) -> Result<Unit, Err
         cold: graph.cold_blocks(),
         depths: control::loop_depths(graph, &order),
         block: Graph::ENTRY,
+        site: Graph::START,
         slots: Table::filled(graph.slots.len(), None),
         host_slots: None,
         last_address: None,
         signatures: FxHashMap::default(),
-        targets: Vec::new(),
+        symbols: Vec::new(),
     };
     lower.declare_blocks(&order);
     lower.prologue()?;
     for &block in &order {
         lower.block(block)?;
     }
-    let targets = lower.targets;
+    let symbols = lower.symbols;
     prune::run(&mut function);
-    Ok(Unit { function, targets })
+    Ok(Unit { function, symbols })
 }
 
 fn count_uses(graph: &Graph, order: &[Block]) -> Table<Value, u32> {
@@ -119,13 +120,14 @@ struct Lower<'a> {
     depths: Table<Block, u32>,
     /// The block being translated. Checks and slow paths make it several of Cranelift's.
     block: Block,
+    site: Site,
     slots: Table<Slot, Option<clif::StackSlot>>,
     /// Where every host call by slots puts them.
     host_slots: Option<clif::StackSlot>,
     /// The address of the latest access, with the block that it was made in.
     last_address: Option<((Value, Option<clif::Block>), clif::Value)>,
     signatures: FxHashMap<clif::Signature, clif::SigRef>,
-    targets: Vec<Option<usize>>,
+    symbols: Vec<Symbol>,
 }
 
 impl<'a> Lower<'a> {
@@ -134,7 +136,9 @@ impl<'a> Lower<'a> {
     }
 
     fn at(&mut self, site: Site) {
-        self.cursor.set_srcloc(clif::SourceLoc::new(site.0));
+        let cold = self.cursor.current_block().is_some_and(|block| self.cursor.func.layout.is_cold(block));
+        self.site = site;
+        self.cursor.set_srcloc(Origin { site, cold }.into());
     }
 
     fn block(&mut self, block: Block) -> Result<(), Error> {
@@ -247,5 +251,6 @@ impl<'a> Lower<'a> {
 
     fn switch_to(&mut self, block: clif::Block) {
         self.cursor.goto_bottom(block);
+        self.at(self.site);
     }
 }
