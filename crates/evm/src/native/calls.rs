@@ -1,0 +1,58 @@
+//! The functions that machine code calls.
+
+use revm::bytecode::opcode as op;
+
+use crate::machine::Machine;
+
+/// Returns the slice, or -1 having set `machine.failure`.
+pub(super) extern "C" fn host(machine: &mut Machine, opcode: u64, gas: i64) -> i64 {
+    machine.host(opcode as u8, gas).unwrap_or_else(|failure| {
+        machine.failure = failure;
+        -1
+    })
+}
+
+/// The function for arithmetic that is too long to inline on wide words.
+pub(super) fn evaluator(opcode: u8) -> extern "C" fn(&mut Machine) {
+    extern "C" fn evaluate<const OPCODE: u8>(machine: &mut Machine) {
+        machine.evaluate(OPCODE, if matches!(OPCODE, op::ADDMOD | op::MULMOD) { 3 } else { 2 });
+    }
+    match opcode {
+        op::DIV => evaluate::<{ op::DIV }>,
+        op::SDIV => evaluate::<{ op::SDIV }>,
+        op::MOD => evaluate::<{ op::MOD }>,
+        op::SMOD => evaluate::<{ op::SMOD }>,
+        op::ADDMOD => evaluate::<{ op::ADDMOD }>,
+        op::MULMOD => evaluate::<{ op::MULMOD }>,
+        op::SIGNEXTEND => evaluate::<{ op::SIGNEXTEND }>,
+        _ => unreachable!("opcode {opcode:#x} is always inlined"),
+    }
+}
+
+/// Comes back in two registers.
+#[repr(C)]
+pub(super) struct Limbs(u64, u64);
+
+/// Takes the limbs of a dividend and a divisor, low first.
+pub(super) type Divider = extern "C" fn(u64, u64, u64, u64) -> Limbs;
+
+/// The function for one of the four divisions on words of two limbs.
+pub(super) fn divider(opcode: u8) -> Divider {
+    extern "C" fn divide<const OPCODE: u8>(a0: u64, a1: u64, b0: u64, b1: u64) -> Limbs {
+        let (a, b) = (u128::from(a1) << 64 | u128::from(a0), u128::from(b1) << 64 | u128::from(b0));
+        let result = match OPCODE {
+            op::DIV => a.checked_div(b),
+            op::MOD => a.checked_rem(b),
+            op::SDIV => a.cast_signed().checked_div(b.cast_signed()).map(i128::cast_unsigned),
+            _ => a.cast_signed().checked_rem(b.cast_signed()).map(i128::cast_unsigned),
+        };
+        let result = result.unwrap_or(0);
+        Limbs(result as u64, (result >> 64) as u64)
+    }
+    match opcode {
+        op::DIV => divide::<{ op::DIV }>,
+        op::MOD => divide::<{ op::MOD }>,
+        op::SDIV => divide::<{ op::SDIV }>,
+        _ => divide::<{ op::SMOD }>,
+    }
+}

@@ -1,0 +1,108 @@
+//! The ways out of a region.
+//!
+//! An ordinary exit writes the stack itself. Side exits are many and seldom taken, so they only spill the
+//! limbs that are in registers, and a table says how to make the stack from those.
+
+use std::mem::offset_of;
+
+use gyre_ssa::{Access, Block, Value, Width};
+
+use super::words::WordId;
+use super::{FIELDS, Lifter, OPERANDS, SPILL, field, stack_limb};
+use crate::machine::Machine;
+use crate::native::region::{Exit, Source, Way};
+
+impl Lifter<'_> {
+    /// A side exit that is right for the current instruction.
+    pub(super) fn checkpoint(&mut self) -> Block {
+        if let Some((block, _)) = self.state.checkpoint {
+            return block;
+        }
+        let block = self.aside(|lifter| lifter.side_exit_to(lifter.pc));
+        self.state.checkpoint = Some((block, 0));
+        block
+    }
+
+    /// The exit for a failed host operation, after which the stack does not matter.
+    pub(super) fn failure(&mut self) -> Block {
+        let block = self.failure.unwrap_or_else(|| self.aside(|lifter| lifter.return_by(Way::Failed)));
+        *self.failure.insert(block)
+    }
+
+    fn aside(&mut self, fill: impl FnOnce(&mut Self)) -> Block {
+        let (current, block) = (self.builder.current_block(), self.builder.block());
+        self.builder.switch_to(block);
+        fill(self);
+        self.builder.switch_to(current);
+        block
+    }
+
+    pub(super) fn side_exit_to(&mut self, pc: u32) {
+        let spill = self.load_field(offset_of!(Machine, spill), FIELDS);
+        let mut spilled: Vec<Value> = Vec::new();
+        let mut repairs = Vec::new();
+        for (position, id) in self.moved_words() {
+            let source = if let Some(home) = self.home(id) {
+                Source::Stack(home)
+            } else if let Some(value) = self.as_constant(id) {
+                Source::Constant(value)
+            } else {
+                let word = self.word(id);
+                let known = spilled.windows(word.limbs().len()).position(|limbs| limbs == word.limbs());
+                let start = known.unwrap_or_else(|| {
+                    spilled.extend(word.limbs());
+                    spilled.len() - word.limbs().len()
+                });
+                Source::Spill { start, shape: word.shape }
+            };
+            repairs.push((position, source));
+        }
+        for (index, limb) in (0..).zip(spilled) {
+            self.builder.store(Access::new(Width::I64, index * 8, SPILL), spill, limb);
+        }
+        self.save_gas();
+        self.return_by(Way::Side { pc, repairs: repairs.into() });
+    }
+
+    pub(super) fn leave_for(&mut self, pc: u32) {
+        self.write_stack();
+        self.return_by(Way::To(pc));
+    }
+
+    pub(super) fn leave_by_jump(&mut self, target: WordId) {
+        let target = self.word(target);
+        let target = self.limbs().saturate(&target);
+        self.builder.store(field(offset_of!(Machine, operands), OPERANDS), self.machine, target);
+        self.write_stack();
+        self.return_by(Way::Jump);
+    }
+
+    /// The words that are not where the region found them, with their positions.
+    fn moved_words(&self) -> Vec<(i32, WordId)> {
+        let words = (-self.graph.need..).zip(self.state.stack.iter().copied());
+        words.filter(|&(position, id)| self.home(id) != Some(position)).collect()
+    }
+
+    fn write_stack(&mut self) {
+        // All are read before any is written.
+        let words: Vec<_> =
+            self.moved_words().into_iter().map(|(position, id)| (position, self.word(id))).collect();
+        for (position, word) in words {
+            for (index, limb) in self.limbs().all(&word).into_iter().enumerate() {
+                self.builder.store(stack_limb(position, index), self.top, limb);
+            }
+        }
+        self.save_gas();
+    }
+
+    fn save_gas(&mut self) {
+        self.builder.store(field(offset_of!(Machine, gas), FIELDS), self.machine, self.state.gas);
+    }
+
+    fn return_by(&mut self, way: Way) {
+        let index = self.builder.int(self.exits.len() as i64);
+        let height = self.state.stack.len() as i32 - self.graph.need;
+        self.exits.push(Exit { way, height, owed: self.state.owed });
+        self.builder.ret(&[index]);
+    }
+}
