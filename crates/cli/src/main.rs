@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod check;
+#[cfg(feature = "evm")]
+mod evm;
 mod flags;
 mod report;
 mod target;
@@ -33,6 +35,10 @@ struct Cli {
 enum Command {
     /// Type-check packages without running them
     Check(check::Args),
+    /// Run, test and time EVM bytecode
+    #[cfg(feature = "evm")]
+    #[command(subcommand)]
+    Evm(evm::Command),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -53,6 +59,8 @@ fn arguments() -> Vec<OsString> {
 fn main() -> ExitCode {
     match Cli::parse_from(arguments()).command {
         Command::Check(args) => check::run(&args),
+        #[cfg(feature = "evm")]
+        Command::Evm(command) => evm::run(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gyre", &mut script);

@@ -1,0 +1,70 @@
+//! `gyre evm`: run, test, time and describe EVM bytecode.
+
+mod bench;
+mod code;
+mod execute;
+mod fixture;
+mod fork;
+mod loops;
+mod statetest;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Subcommand, ValueEnum};
+use gyre_evm::{Config, Engine, Tier};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run bytecode as one transaction
+    Run(execute::Args),
+    /// Run Ethereum state tests
+    Statetest(statetest::Args),
+    /// Time each tier on benchmark fixtures, and check that they agree
+    Bench(bench::Args),
+    /// List the loops of a contract
+    Loops(loops::Args),
+}
+
+pub fn run(command: Command) -> ExitCode {
+    let mut out = io::stdout();
+    let outcome = match command {
+        Command::Run(args) => execute::run(&args, &mut out),
+        Command::Statetest(args) => statetest::run(&args, &mut out),
+        Command::Bench(args) => bench::run(&args, &mut out),
+        Command::Loops(args) => loops::run(&args, &mut out),
+    };
+    outcome.unwrap_or_else(|error| {
+        let is_reader_gone =
+            error.downcast_ref().is_some_and(|e: &io::Error| e.kind() == io::ErrorKind::BrokenPipe);
+        if !is_reader_gone {
+            // There is nowhere left to report a failure to write this.
+            let _ = writeln!(io::stderr(), "error: {error:#}");
+        }
+        ExitCode::FAILURE
+    })
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum TierName {
+    /// Move up through the tiers as code gets hot
+    #[default]
+    Auto,
+    /// revm's interpreter
+    Reference,
+    /// The fused interpreter, from the first run
+    Fused,
+    /// Machine code, from the first run
+    Native,
+}
+
+impl TierName {
+    fn engine(self) -> Engine {
+        Engine::new(Config::default().tier(match self {
+            Self::Auto => Tier::Auto,
+            Self::Reference => Tier::Reference,
+            Self::Fused => Tier::Fused,
+            Self::Native => Tier::Native,
+        }))
+    }
+}
