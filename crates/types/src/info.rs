@@ -94,6 +94,11 @@ impl Info {
         &mut self.entries[index]
     }
 
+    /// Gives back spare room: a program may have very many of these.
+    pub(crate) fn shrink(&mut self) {
+        self.entries.shrink_to_fit();
+    }
+
     /// The type of a value, or the type that a type expression denotes. A composite literal whose `&T`
     /// is elided has the pointer type. The callee of a generic call has its instantiated type.
     pub fn ty(&self, expr: ExprId) -> TypeId {

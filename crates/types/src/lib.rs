@@ -27,6 +27,7 @@ mod object;
 mod package;
 mod query;
 mod resolve;
+mod side_table;
 mod types;
 mod universe;
 

@@ -10,11 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::{Binding, Unit};
 use crate::object::Progress;
+use crate::side_table::SideTable;
 use crate::{Checker, Function, Initialiser, Object, ObjectId, ObjectKind, PackageId, Type, TypeId};
 
 #[derive(Default)]
 pub(crate) struct Declarations {
-    types: FxHashMap<ObjectId, TypeDecl>,
+    types: SideTable<ObjectId, TypeDecl>,
     methods: FxHashMap<(ObjectId, Name), ObjectId>,
     /// The package-level type or alias that declares each type parameter whose constraint is unresolved.
     pub param_owners: FxHashMap<ObjectId, ObjectId>,
@@ -22,11 +23,11 @@ pub(crate) struct Declarations {
     /// The names that a generic function's signature gives to its type parameters.
     pub param_names: FxHashMap<ObjectId, Vec<Binding>>,
     /// `None` for a body with errors.
-    functions: FxHashMap<ObjectId, Option<Arc<Function>>>,
+    functions: SideTable<ObjectId, Option<Arc<Function>>>,
     /// `None` while it is being checked, and if there is none.
-    pub initialisers: FxHashMap<ObjectId, Option<Arc<Initialiser>>>,
+    pub initialisers: SideTable<ObjectId, Option<Arc<Initialiser>>>,
     /// The variables and functions of its own package that a body or initialiser mentions.
-    pub references: FxHashMap<ObjectId, Vec<ObjectId>>,
+    pub references: SideTable<ObjectId, Vec<ObjectId>>,
     /// What is being resolved, outermost first.
     pub stack: Vec<ObjectId>,
     /// What has been reported as needing itself.
@@ -63,7 +64,7 @@ impl Checker {
 
     /// The underlying type of a defined type, in terms of its type parameters.
     pub(crate) fn declared_underlying(&mut self, decl: ObjectId) -> TypeId {
-        let state = self.declarations.types.entry(decl).or_default();
+        let state = self.declarations.types.get_or_default(decl);
         if let Some(underlying) = state.underlying {
             return underlying;
         }
@@ -79,16 +80,16 @@ impl Checker {
 
     /// The underlying type of a defined type, if it has been resolved.
     pub(crate) fn known_underlying(&self, decl: ObjectId) -> Option<TypeId> {
-        self.declarations.types.get(&decl)?.underlying
+        self.declarations.types.get(decl)?.underlying
     }
 
     /// Marks a local type as being resolved, which its declaration then does at once.
     pub(crate) fn begin_underlying(&mut self, decl: ObjectId) {
-        self.declarations.types.entry(decl).or_default().is_under_way = true;
+        self.declarations.types.get_or_default(decl).is_under_way = true;
     }
 
     pub(crate) fn set_underlying(&mut self, decl: ObjectId, underlying: TypeId) {
-        self.declarations.types.entry(decl).or_default().underlying = Some(underlying);
+        self.declarations.types.get_or_default(decl).underlying = Some(underlying);
     }
 
     /// The constraint of a type parameter, as written: it need not be an interface.
@@ -112,7 +113,7 @@ impl Checker {
         }
         let first = *self.declarations.methods.entry((base, name)).or_insert(method);
         if first == method {
-            return self.declarations.types.entry(base).or_default().methods.push(method);
+            return self.declarations.types.get_or_default(base).methods.push(method);
         }
         let (base, name, at) =
             (self.text(self[base].name), self.text(name), self.sources.location(self[first].pos));
@@ -121,7 +122,7 @@ impl Checker {
 
     /// The methods declared on a defined type, in source order. They may be unresolved.
     pub(crate) fn declared_methods(&self, decl: ObjectId) -> &[ObjectId] {
-        self.declarations.types.get(&decl).map_or(&[], |state| &state.methods)
+        self.declarations.types.get(decl).map_or(&[], |state| &state.methods)
     }
 
     pub(crate) fn declared_method(&self, decl: ObjectId, name: Name) -> Option<ObjectId> {
@@ -129,11 +130,11 @@ impl Checker {
     }
 
     pub(crate) fn references(&self, object: ObjectId) -> &[ObjectId] {
-        self.declarations.references.get(&object).map_or(&[], Vec::as_slice)
+        self.declarations.references.get(object).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn check_function(&mut self, func: ObjectId) -> Option<Arc<Function>> {
-        if let Some(known) = self.declarations.functions.get(&func) {
+        if let Some(known) = self.declarations.functions.get(func) {
             return known.clone();
         }
         let errors = self.error_count;
@@ -145,10 +146,10 @@ impl Checker {
 
     pub(crate) fn check_initialiser(&mut self, variable: ObjectId) -> Option<Arc<Initialiser>> {
         self.resolve(variable);
-        if !self.declarations.initialisers.contains_key(&variable) {
+        if self.declarations.initialisers.get(variable).is_none() {
             Unit::check_initialiser(self, variable);
         }
-        self.declarations.initialisers.get(&variable).cloned().flatten()
+        self.declarations.initialisers.get(variable).cloned().flatten()
     }
 
     /// Resolves every declaration of a package, and checks every initialiser and body.

@@ -4,12 +4,14 @@
 //! names, an interface is flattened to its type set, and a defined type is only its declaration and type
 //! arguments. Every cycle passes through a defined type, so a walk that does not open them is finite.
 
+use std::hash::BuildHasher;
 use std::ops::Index;
 use std::sync::Arc;
 
 use gyre_syntax::Name;
 use gyre_syntax::ast::ChanDir;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use crate::{ObjectId, PackageId};
 
@@ -299,14 +301,15 @@ pub(crate) struct Mentions {
 #[derive(Debug)]
 pub(crate) struct TypeTable {
     types: Vec<(Type, Mentions)>,
-    ids: FxHashMap<Type, TypeId>,
+    /// Each id with its hash, so that growing the table reads no type.
+ids: HashTable<(TypeId, u32)>,
     /// The number of types and of their parts, which is what they cost.
     weight: usize,
 }
 
 impl TypeTable {
     pub fn new() -> TypeTable {
-        let mut table = TypeTable { types: Vec::new(), ids: FxHashMap::default(), weight: 0 };
+        let mut table = TypeTable { types: Vec::new(), ids: HashTable::new(), weight: 0 };
         let fixed =
             [Type::Interface(Arc::default()), Type::Tuple(Arc::default()), Type::Slice(TypeId::UINT8)];
         for ty in Basic::ALL.iter().map(|&basic| Type::Basic(basic)).chain(fixed) {
@@ -316,7 +319,9 @@ impl TypeTable {
     }
 
     pub fn intern(&mut self, ty: Type) -> TypeId {
-        if let Some(&id) = self.ids.get(&ty) {
+        let hash = FxBuildHasher.hash_one(&ty) as u32;
+let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+if let Some(&(id, _)) = self.ids.find(widened(hash), |&(id, other)| other == hash && self[id] == ty) {
             return id;
         }
         let mut mentions = Mentions {
@@ -333,8 +338,8 @@ impl TypeTable {
             mentions.invalid |= inner.invalid;
         });
         let id = TypeId(self.types.len() as u32);
-        self.types.push((ty.clone(), mentions));
-        self.ids.insert(ty, id);
+        self.types.push((ty, mentions));
+self.ids.insert_unique(widened(hash), (id, hash), |&(_, hash)| widened(hash));
         id
     }
 

@@ -140,9 +140,10 @@ impl<'a> Unit<'a> {
         }
         self.references.sort_unstable();
         self.references.dedup();
-        for &owner in owners {
+        for &owner in owners.iter().filter(|_| !self.references.is_empty()) {
             self.cx.declarations.references.insert(owner, self.references.clone());
         }
+        self.info.shrink();
         self.info
     }
 

@@ -31,7 +31,7 @@ impl Checker {
     }
 
     fn held_params(&mut self, decl: ObjectId, path: &mut Path) -> Arc<[bool]> {
-        if let Some(known) = self.caches.held_params.get(&decl) {
+        if let Some(known) = self.caches.held_params.get(decl) {
             return known.clone();
         }
         if let Some(&depth) = path.depth.get(&decl) {

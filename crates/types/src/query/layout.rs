@@ -35,7 +35,7 @@ impl Checker {
     pub fn field_offsets(&mut self, ty: TypeId) -> Arc<[u64]> {
         self.fixed_layout(ty);
         let underlying = self.underlying(ty);
-        self.caches.offsets.get(&underlying).cloned().unwrap_or_default()
+        self.caches.offsets.get(underlying).cloned().unwrap_or_default()
     }
 
     /// The layout, unless it depends on a type parameter.
@@ -55,7 +55,7 @@ impl Checker {
             Type::Param(_) | Type::Unknown { .. } => return None,
             Type::Array { .. } | Type::Struct(_) | Type::Tuple(_) | Type::Named { .. } => {}
         }
-        if let Some(&known) = self.caches.layouts.get(&ty) {
+        if let Some(&known) = self.caches.layouts.get(ty) {
             return known;
         }
         let layout = with_stack(|| match self[ty].clone() {

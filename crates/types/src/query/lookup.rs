@@ -144,19 +144,23 @@ impl Checker {
     }
 
     pub(crate) fn select(&mut self, ty: TypeId, member: Member) -> Result<Selection, Miss> {
-        if let Some(known) = self.caches.selections.get(&(ty, member)) {
-            return known.clone();
+        if member.name.is_blank() {
+            return Err(Miss::Absent);
         }
-        let mut result = self.search(ty, member);
-        let is_method = result.as_ref().is_ok_and(|found| found.target != Target::Field);
-        if is_method && let Some(base) = self.pointee(ty) {
-            // A defined pointer type has no methods, and nor has a pointer to an interface.
-            if self.is_named(ty) || self.interface_or_constraint(base).is_some() {
-                result = Err(Miss::Absent);
-            }
-        }
-        self.caches.selections.insert((ty, member), result.clone());
-        result
+        let base = self.pointee(ty);
+        let found = if let Some((target, ty, field)) = self.own_member(base.unwrap_or(ty), member) {
+            Selection { member, path: field.into_iter().collect(), is_indirect: base.is_some(), target, ty }
+        } else if let Some(known) = self.caches.selections.get(&(ty, member)) {
+            known.clone()?
+        } else {
+            let result = self.search(ty, member);
+            self.caches.selections.insert((ty, member), result.clone());
+            result?
+        };
+        // A defined pointer type has no methods, and nor has a pointer to an interface.
+        let hides_methods =
+            base.is_some_and(|base| self.is_named(ty) || self.is_param(base) || self.is_interface(base));
+        if hides_methods && found.target != Target::Field { Err(Miss::Absent) } else { Ok(found) }
     }
 
     fn start_search(&mut self, ty: TypeId) -> Search {
@@ -180,9 +184,6 @@ impl Checker {
 
     /// The member must be alone at the least depth that has one.
     fn search(&mut self, ty: TypeId, member: Member) -> Result<Selection, Miss> {
-        if member.name.is_blank() {
-            return Err(Miss::Absent);
-        }
         let (mut search, mut miss) = (self.start_search(ty), Miss::Absent);
         while !search.level.is_empty() {
             let mut found = None;

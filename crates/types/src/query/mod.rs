@@ -17,23 +17,25 @@ pub(crate) use lookup::Miss;
 pub use lookup::{Selection, Target};
 pub use substitute::Substitution;
 
+use crate::side_table::SideTable;
 use crate::{Basic, Checker, Interface, Member, ObjectId, Signature, Type, TypeId};
 
 /// Answers worth remembering. Types share their parts, so a walk without these could be exponential.
 #[derive(Default)]
 pub(crate) struct Caches {
-    /// Of defined types, by type index.
-    underlying: Vec<Option<TypeId>>,
-    layouts: FxHashMap<TypeId, Option<Layout>>,
-    offsets: FxHashMap<TypeId, Arc<[u64]>>,
+    /// Of defined types.
+    underlying: SideTable<TypeId, TypeId>,
+    layouts: SideTable<TypeId, Option<Layout>>,
+    offsets: SideTable<TypeId, Arc<[u64]>>,
     comparable: FxHashMap<(TypeId, bool), Result<(), TypeId>>,
+    /// Only look-ups that went into embedded fields.
     selections: FxHashMap<(TypeId, Member), Result<Selection, Miss>>,
     /// The field indices of each large struct.
     fields: FxHashMap<TypeId, FxHashMap<Member, u32>>,
     implements: FxHashSet<(TypeId, TypeId)>,
     untagged: FxHashMap<TypeId, TypeId>,
     /// For each defined type: which of its type parameters it holds by value.
-    held_params: FxHashMap<ObjectId, Arc<[bool]>>,
+    held_params: SideTable<ObjectId, Arc<[bool]>>,
     /// Defined types that contain themselves, or are otherwise in error.
     infinite: FxHashSet<ObjectId>,
 }
@@ -42,16 +44,14 @@ impl Checker {
     /// The underlying type. That of a type parameter is the parameter itself.
     pub fn underlying(&mut self, ty: TypeId) -> TypeId {
         let Type::Named { decl, args } = &self[ty] else { return ty };
-        if let Some(&Some(known)) = self.caches.underlying.get(ty.index()) {
+        if let Some(&known) = self.caches.underlying.get(ty) {
             return known;
         }
         let (decl, args) = (*decl, args.clone());
         let generic = self.declared_underlying(decl);
         let underlying = self.substitute(generic, &Substitution::new(self[decl].type_params.clone(), args));
         if underlying != TypeId::INVALID {
-            let cache = &mut self.caches.underlying;
-            cache.resize(cache.len().max(ty.index() + 1), None);
-            cache[ty.index()] = Some(underlying);
+            self.caches.underlying.insert(ty, underlying);
         }
         underlying
     }
