@@ -145,7 +145,7 @@ impl Checker {
             return;
         }
         let mut methods = Vec::new();
-self[package].scope.reserve(source.files.iter().map(|file| file.decls.len()).sum());
+        self[package].scope.reserve(source.files.iter().map(|file| file.decls.len()).sum());
         for syntax in source.files {
             let version = match syntax.go_version {
                 Some(version) => version.max(OLDEST_FILE_VERSION),

@@ -302,7 +302,7 @@ pub(crate) struct Mentions {
 pub(crate) struct TypeTable {
     types: Vec<(Type, Mentions)>,
     /// Each id with its hash, so that growing the table reads no type.
-ids: HashTable<(TypeId, u32)>,
+    ids: HashTable<(TypeId, u32)>,
     /// The number of types and of their parts, which is what they cost.
     weight: usize,
 }
@@ -320,8 +320,8 @@ impl TypeTable {
 
     pub fn intern(&mut self, ty: Type) -> TypeId {
         let hash = FxBuildHasher.hash_one(&ty) as u32;
-let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-if let Some(&(id, _)) = self.ids.find(widened(hash), |&(id, other)| other == hash && self[id] == ty) {
+        let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        if let Some(&(id, _)) = self.ids.find(widened(hash), |&(id, other)| other == hash && self[id] == ty) {
             return id;
         }
         let mut mentions = Mentions {
@@ -339,7 +339,7 @@ if let Some(&(id, _)) = self.ids.find(widened(hash), |&(id, other)| other == has
         });
         let id = TypeId(self.types.len() as u32);
         self.types.push((ty, mentions));
-self.ids.insert_unique(widened(hash), (id, hash), |&(_, hash)| widened(hash));
+        self.ids.insert_unique(widened(hash), (id, hash), |&(_, hash)| widened(hash));
         id
     }
 
