@@ -19,6 +19,9 @@ use crate::policy::Policy;
 /// Specialised code is never sampled, so it gets all the gas that its register can hold.
 const WHOLE_SLICE: i64 = 1 << 62;
 
+/// How many of the first arrivals at a root are profiled.
+const PROFILED_VISITS: u32 = 8;
+
 /// How control came to a block. Only places that control comes back to are worth compiling from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Arrival {
@@ -64,6 +67,10 @@ impl<'a> Driver<'a, '_> {
         self.engine.policy()
     }
 
+    fn first_profile(&self) -> u32 {
+        self.policy().first_profile(self.contract.code.len())
+    }
+
     fn block(&self) -> Option<usize> {
         self.contract.code.block_at(self.machine.interpreter.bytecode.pc())
     }
@@ -79,7 +86,7 @@ impl<'a> Driver<'a, '_> {
         if contract.specialised(block).is_some() {
             return self.run_specialised(block, profile);
         }
-        if contract.profiled.load(Relaxed) < self.policy().first_profile {
+        if contract.profiled.load(Relaxed) < self.first_profile() {
             return self.profile_first(profile);
         }
         let is_candidate =
@@ -94,7 +101,7 @@ impl<'a> Driver<'a, '_> {
                 self.engine.specialise(contract, Request { root: block, stack_len });
                 outcome.map(|()| Arrival::Stray)
             }
-            Some(visits) if visits < self.policy().visits.div_ceil(2) => {
+            Some(visits) if visits < PROFILED_VISITS => {
                 self.observe(profile, 1).map(|()| Arrival::Stray)
             }
             _ => self.run_fused(block),
@@ -152,14 +159,17 @@ impl<'a> Driver<'a, '_> {
         })?;
         let (Stop::Miss, Some((root, missed, stack_len))) = (stop, last) else { return Ok(Arrival::Planned) };
 
-        // The guard that failed is somewhere in the instructions after the checkpoint.
+        // Profiling costs more than the fused tier, so it thins out if recompiling does not come of it.
         let misses = missed.misses.fetch_add(1, Relaxed).wrapping_add(1);
-        let due = self.policy().misses << missed.generation.min(16);
-        if misses > due && !misses.is_multiple_of(due) || !contract.can_compile() {
+        let due = self.policy().misses_to_recompile(missed.region.size(), missed.generation);
+        if !contract.can_compile() || (misses > due && !misses.is_multiple_of(due)) {
             return self.machine.step().map(|()| Arrival::Stray);
         }
+        // The guard that failed is somewhere in the instructions after the checkpoint.
         let outcome = self.observe(profile, MAX_CHECKPOINT_AGE + 2);
-        if misses >= due && profile.version() != missed.profile_version {
+        if self.machine.has_outgrown_lease() {
+            missed.misses.fetch_sub(1, Relaxed);
+        } else if misses >= due && profile.version() != missed.profile_version {
             self.engine.specialise(contract, Request { root, stack_len });
         }
         outcome.map(|()| Arrival::Stray)
@@ -204,7 +214,7 @@ impl<'a> Driver<'a, '_> {
 
     /// Takes part of the profile that comes before any compiling.
     fn profile_first(&mut self, profile: &Profile) -> Flow<Arrival> {
-        let wanted = self.policy().first_profile.saturating_sub(self.contract.profiled.load(Relaxed));
+        let wanted = self.first_profile().saturating_sub(self.contract.profiled.load(Relaxed));
         let mut steps = 0;
         let outcome = (0..wanted).try_for_each(|_| {
             steps += 1;

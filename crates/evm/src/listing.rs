@@ -57,6 +57,7 @@ pub fn loops(code: &[u8], fork: SpecId) -> Vec<LoopSummary> {
         max_callee: MAX_GRAPH_INSTRUCTIONS,
         stack_len: None,
         through_calls: true,
+        borders: &[],
         is_likely: &|pc| !code.is_doomed(pc),
     };
     let mut found = BTreeMap::new();

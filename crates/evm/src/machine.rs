@@ -168,6 +168,11 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Whether the memory has grown past the last lease.
+    pub fn has_outgrown_lease(&self) -> bool {
+        word_bound(self.charged_size()) > self.lease_bound
+    }
+
     #[inline]
     pub fn stack_len(&self) -> usize {
         (self.top.addr() - self.bottom.addr()) / size_of::<U256>()

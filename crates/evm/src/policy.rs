@@ -11,14 +11,14 @@ pub(crate) struct Policy {
     pub hot_gas: Option<u64>,
     /// The gas between two looks at whether running code is hot.
     pub slice: i64,
-    /// How many instructions are profiled when a contract becomes hot, before anything is compiled.
-    pub first_profile: u32,
+    /// How many instructions are profiled for each byte of a hot contract, before anything is compiled.
+    pub profile_per_byte: u32,
     /// How many at most are profiled at a later time.
     pub later_profile: u32,
     /// How often control must arrive at a root before it is compiled.
     pub visits: u32,
-    /// How many side exits make a region worth compiling again. It doubles each time.
-    pub misses: u32,
+    /// How many side exits, for each KiB of its machine code, make a region worth compiling again.
+    pub misses_per_kib: u32,
     /// Whether a frame waits for the compiler. Then code that is not yet hot is compiled too, unspecialised.
     pub is_eager: bool,
 }
@@ -29,10 +29,10 @@ impl Policy {
             steps_per_byte: 64,
             hot_gas: Some(1_000_000),
             slice: 100_000,
-            first_profile: 100_000,
+            profile_per_byte: 64,
             later_profile: 4_000,
-            visits: 16,
-            misses: 16,
+            visits: 64,
+            misses_per_kib: 16,
             is_eager: false,
         };
         match tier {
@@ -42,7 +42,7 @@ impl Policy {
                 steps_per_byte: 0,
                 hot_gas: Some(20_000),
                 slice: 20_000,
-                visits: 4,
+                visits: 32,
                 is_eager: true,
                 ..auto
             },
@@ -51,7 +51,21 @@ impl Policy {
 
     /// How many instructions of code this long run on the reference tier first.
     pub fn cold_steps(&self, code_len: usize) -> u32 {
-        const MIN_LEN: usize = 64;
-        self.steps_per_byte.saturating_mul(code_len.max(MIN_LEN).try_into().unwrap_or(u32::MAX))
+        scaled(self.steps_per_byte, code_len)
     }
+
+    pub fn first_profile(&self, code_len: usize) -> u32 {
+        scaled(self.profile_per_byte, code_len)
+    }
+
+    /// It doubles each time that the same root is compiled.
+    pub fn misses_to_recompile(&self, code_size: usize, generation: u32) -> u32 {
+        let misses = u64::from(self.misses_per_kib) * (code_size as u64).div_ceil(1024);
+        (misses.max(1) << generation.min(16)).try_into().unwrap_or(u32::MAX)
+    }
+}
+
+fn scaled(per_byte: u32, code_len: usize) -> u32 {
+    const MIN_LEN: usize = 64;
+    per_byte.saturating_mul(code_len.max(MIN_LEN).try_into().unwrap_or(u32::MAX))
 }

@@ -52,6 +52,8 @@ pub(crate) struct Node<'a> {
     pub block: &'a Block,
     /// The stack height at its start, relative to the root's.
     pub height: i32,
+    /// Whether a return address is known to be on the stack.
+    pub is_in_call: bool,
     pub next: Next,
     /// One entry for each edge that arrives.
     pub predecessors: SmallVec<[usize; 2]>,
@@ -67,6 +69,8 @@ pub(crate) struct Scope<'a> {
     pub stack_len: Option<usize>,
     /// Whether to go on past `CALL` and its kin, as a listing does. Such a graph cannot be run.
     pub through_calls: bool,
+    /// Blocks to leave for, unless they are met inside a call.
+    pub borders: &'a [u32],
     /// Whether the block that starts at a pc is expected to run.
     pub is_likely: &'a dyn Fn(u32) -> bool,
 }
@@ -168,7 +172,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
         self.instructions += block.instructions;
         self.nodes.push(Node {
             block,
-            height,
+            height, is_in_call: !labels.is_empty(),
             next: Next::Goto(Edge::Computed),
             predecessors: SmallVec::new(),
         });
@@ -275,6 +279,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
         }
         if self.instructions + block.instructions > self.scope.max_instructions
             || is_recursive(&labels)
+            || (labels.is_empty() && self.scope.borders.contains(&pc))
             || (block.is_shared_function && !self.is_small_callee(index))
         {
             self.is_truncated = true;
@@ -300,7 +305,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
             return false;
         }
         self.small_callees.insert(callee, false);
-        let scope = Scope { max_instructions: self.scope.max_callee, stack_len: None, ..self.scope };
+        let scope = Scope { max_instructions: self.scope.max_callee, stack_len: None, borders: &[], ..self.scope };
         let mut probe = Explorer::new(self.code, scope, self.small_callees, self.nesting + 1);
         probe.run(callee);
         let is_small = !probe.is_truncated;
@@ -338,14 +343,14 @@ fn in_reverse_post_order<'a>(nodes: &[Node<'a>]) -> Vec<Node<'a>> {
     let renumber = |edge| if let Edge::Node(node) = edge { Edge::Node(new_index[node]) } else { edge };
     let mut ordered: Vec<Node<'a>> = (post_order.iter().rev())
         .map(|&node| {
-            let Node { block, height, next, .. } = nodes[node];
+            let Node { block, height, is_in_call, next, .. } = nodes[node];
             let next = match next {
                 Next::Goto(edge) => Next::Goto(renumber(edge)),
                 Next::Branch { taken, untaken } => {
                     Next::Branch { taken: renumber(taken), untaken: renumber(untaken) }
                 }
             };
-            Node { block, height, next, predecessors: SmallVec::new() }
+            Node { block, height, is_in_call, next, predecessors: SmallVec::new() }
         })
         .collect();
     for from in 0..ordered.len() {

@@ -72,8 +72,15 @@ fn compile(
     let (max_instructions, max_callee) = if profile.is_some() { (2500, 200) } else { (250, 80) };
     let stack_len = Some(request.stack_len);
     let scope =
-        Scope { max_instructions, max_callee, stack_len, through_calls: false, is_likely: &is_likely };
-    let graph = Graph::explore(code, request.root, scope);
+        Scope { max_instructions, max_callee, stack_len, through_calls: false, borders: &[], is_likely: &is_likely };
+    let mut graph = Graph::explore(code, request.root, scope);
+    if let Some(Profile { owners, .. }) = profile {
+        let borders = owners.borders(code, &graph);
+        if !borders.is_empty() {
+            graph = Graph::explore(code, request.root, Scope { borders: &borders, ..scope });
+        }
+        owners.claim(code, &graph);
+    }
     let mut lifted = lift(code, &graph, profile, effort)?;
     gyre_ssa::optimise(
         &mut lifted.ssa,

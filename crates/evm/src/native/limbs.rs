@@ -166,21 +166,21 @@ impl Limbs<'_> {
         let mut sum = vec![zero; count];
         for (row, &x) in a.iter().enumerate().take(count).filter(|&(_, &x)| x != zero) {
             let mut carry = zero;
-            for column in row..count {
+            for (column, total) in sum.iter_mut().enumerate().skip(row) {
                 let y = b.get(column - row).copied().unwrap_or(zero);
                 let mut pair = match (y == zero, column == count - 1) {
                     (true, _) => [zero, zero],
                     (false, true) => [self.0.binary(Binary::Mul, x, y), zero],
                     (false, false) => self.pair(Wide::Mul, &[x, y]),
                 };
-                for addend in [sum[column], carry].into_iter().filter(|&addend| addend != zero) {
+                for addend in [*total, carry].into_iter().filter(|&addend| addend != zero) {
                     pair = match pair {
                         _ if pair == [zero; 2] => [addend, zero],
                         [low, _] if column == count - 1 => [self.0.binary(Binary::Add, low, addend), zero],
                         [low, high] => self.pair(Wide::Add, &[low, high, addend, zero]),
                     };
                 }
-                [sum[column], carry] = pair;
+                [*total, carry] = pair;
             }
         }
         sum

@@ -4,6 +4,7 @@ mod calls;
 mod compiler;
 mod lift;
 mod limbs;
+mod owners;
 mod profile;
 mod region;
 mod shape;

@@ -9,6 +9,7 @@ use revm::bytecode::opcode as op;
 use revm::interpreter::interpreter_types::Jumps;
 use revm::primitives::U256;
 
+use super::owners::Owners;
 use super::shape::Shape;
 use crate::analysis::Code;
 use crate::machine::{Flow, Machine};
@@ -47,6 +48,7 @@ pub(crate) struct Profile {
     /// By block: the misfits of the top words, a byte each.
     stacks: Box<[[AtomicU64; STACK_DEPTH / 8]]>,
     version: AtomicU32,
+    pub(super) owners: Owners,
 }
 
 impl Profile {
@@ -55,6 +57,7 @@ impl Profile {
             instructions: (0..code.len()).map(|_| AtomicU64::new(0)).collect(),
             stacks: code.blocks.iter().map(|_| Default::default()).collect(),
             version: AtomicU32::new(0),
+            owners: Owners::new(code),
         }
     }
 

@@ -62,10 +62,15 @@ impl Region {
         Self { entry, code, exits: exits.into(), need: graph.need, growth: graph.growth }
     }
 
+    /// The bytes of machine code.
+    pub fn size(&self) -> usize {
+        self.code.bytes().len()
+    }
+
     pub fn footprint(&self) -> usize {
         let repairs =
             |exit: &Exit| if let Way::Side { repairs, .. } = &exit.way { size_of_val(&**repairs) } else { 0 };
-        self.code.bytes().len() + size_of_val(&*self.exits) + self.exits.iter().map(repairs).sum::<usize>()
+        self.size() + size_of_val(&*self.exits) + self.exits.iter().map(repairs).sum::<usize>()
     }
 
     /// Runs on a machine that is loaded, with a lease and no debt. `None` if the stack check fails.

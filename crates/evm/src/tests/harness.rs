@@ -47,10 +47,10 @@ pub fn hasty_policy() -> Policy {
     Policy {
         hot_gas: Some(0),
         slice: 1,
-        first_profile: 60,
+        profile_per_byte: 1,
         later_profile: 60,
         visits: 1,
-        misses: 1,
+        misses_per_kib: 0,
         ..native
     }
 }
