@@ -101,9 +101,7 @@ impl<'a> Driver<'a, '_> {
                 self.engine.specialise(contract, Request { root: block, stack_len });
                 outcome.map(|()| Arrival::Stray)
             }
-            Some(visits) if visits < PROFILED_VISITS => {
-                self.observe(profile, 1).map(|()| Arrival::Stray)
-            }
+            Some(visits) if visits < PROFILED_VISITS => self.observe(profile, 1).map(|()| Arrival::Stray),
             _ => self.run_fused(block),
         }
     }

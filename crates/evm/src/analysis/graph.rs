@@ -172,7 +172,8 @@ impl<'a, 'b> Explorer<'a, 'b> {
         self.instructions += block.instructions;
         self.nodes.push(Node {
             block,
-            height, is_in_call: !labels.is_empty(),
+            height,
+            is_in_call: !labels.is_empty(),
             next: Next::Goto(Edge::Computed),
             predecessors: SmallVec::new(),
         });
@@ -305,7 +306,8 @@ impl<'a, 'b> Explorer<'a, 'b> {
             return false;
         }
         self.small_callees.insert(callee, false);
-        let scope = Scope { max_instructions: self.scope.max_callee, stack_len: None, borders: &[], ..self.scope };
+        let scope =
+            Scope { max_instructions: self.scope.max_callee, stack_len: None, borders: &[], ..self.scope };
         let mut probe = Explorer::new(self.code, scope, self.small_callees, self.nesting + 1);
         probe.run(callee);
         let is_small = !probe.is_truncated;

@@ -16,7 +16,14 @@ use op::{CountedLoop, Op, Operand};
 pub(crate) use run::DISPATCHES;
 
 pub(crate) fn scope(is_likely: &dyn Fn(u32) -> bool, stack_len: Option<usize>) -> Scope<'_> {
-    Scope { max_instructions: 2000, max_callee: 400, stack_len, through_calls: false, borders: &[], is_likely }
+    Scope {
+        max_instructions: 2000,
+        max_callee: 400,
+        stack_len,
+        through_calls: false,
+        borders: &[],
+        is_likely,
+    }
 }
 
 #[derive(Debug, Default)]

@@ -71,8 +71,14 @@ fn compile(
     // Code that has not been seen to run may never run, so less of it is taken.
     let (max_instructions, max_callee) = if profile.is_some() { (2500, 200) } else { (250, 80) };
     let stack_len = Some(request.stack_len);
-    let scope =
-        Scope { max_instructions, max_callee, stack_len, through_calls: false, borders: &[], is_likely: &is_likely };
+    let scope = Scope {
+        max_instructions,
+        max_callee,
+        stack_len,
+        through_calls: false,
+        borders: &[],
+        is_likely: &is_likely,
+    };
     let mut graph = Graph::explore(code, request.root, scope);
     if let Some(Profile { owners, .. }) = profile {
         let borders = owners.borders(code, &graph);

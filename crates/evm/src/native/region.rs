@@ -64,7 +64,7 @@ impl Region {
 
     /// The bytes of machine code.
     pub fn size(&self) -> usize {
-        self.code.bytes().len()
+        self.code.size()
     }
 
     pub fn footprint(&self) -> usize {
