@@ -44,7 +44,7 @@ pub trait Frontend: Send {
 }
 
 /// An itab, or the name of a method that the type lacks.
-type Implementation = Result<Ref<Itab>, Str>;
+pub type Implementation = Result<Ref<Itab>, Str>;
 
 #[derive(Default)]
 struct Tables {
@@ -202,7 +202,7 @@ impl Image {
     }
 
     /// The itab that makes `ty` an `interface`, or the name of a method that it lacks.
-    pub fn itab(&self, interface: Ref<Type>, ty: Ref<Type>) -> Result<Ref<Itab>, Str> {
+    pub fn itab(&self, interface: Ref<Type>, ty: Ref<Type>) -> Implementation {
         self.itab_with(interface, ty, |wanted| {
             self.ask(|frontend| frontend.method(self, ty, wanted.name, wanted.pkg_path)).flatten()
         })
@@ -214,7 +214,7 @@ impl Image {
         interface: Ref<Type>,
         ty: Ref<Type>,
         mut find: impl FnMut(&InterfaceMethod) -> Option<Method>,
-    ) -> Result<Ref<Itab>, Str> {
+    ) -> Implementation {
         // Interfaces with the same methods share itabs, so converting between them costs nothing.
         let key = (interface.underlying.unwrap_or(interface), ty);
         if let Some(&known) = lock(&self.tables).itabs.get(&key) {

@@ -95,6 +95,8 @@ pub struct Ctx {
     pub registers_limit: *mut u64,
     /// What metered code has left to spend. It is below 2^63.
     pub fuel: u64,
+    /// The back edges and calls until the interpreter's next sample.
+    pub countdown: usize,
     /// The catch point of the last throw, until the interpreter takes it.
     pub thrown: *const crate::CatchPoint,
     /// Whether nothing has been allocated since the running native was entered. Only then is all that it
@@ -146,6 +148,7 @@ impl Context {
             registers_top: std::ptr::null_mut(),
             registers_limit: std::ptr::null_mut(),
             fuel: i64::MAX as u64,
+            countdown: 1,
             thrown: std::ptr::null(),
             may_collect: false,
             true_stack_limit: 0,

@@ -1,18 +1,18 @@
 //! Conversions to interfaces at run time, and failed assertions.
 
-use gyre_bytecode::{Itab, Kind, Native, Ref, Str, Type};
+use gyre_bytecode::{Implementation, Itab, Kind, Native, Ref, Str, Type};
 use rustc_hash::FxHashMap;
 
 use crate::{Ctx, Fault, natives};
 
 /// This store's copy of the image's answers, which needs no lock.
 #[derive(Default)]
-pub(crate) struct ItabCache(FxHashMap<(Ref<Type>, Ref<Type>), Result<Ref<Itab>, Str>>);
+pub(crate) struct ItabCache(FxHashMap<(Ref<Type>, Ref<Type>), Implementation>);
 
 impl Ctx {
     /// The itab that makes `ty` an `interface`, or the name of a method that it lacks.
     #[inline]
-    pub fn itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Result<Ref<Itab>, Str> {
+    pub fn itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Implementation {
         match self.itabs.0.get(&(interface, ty)) {
             Some(&known) => known,
             None => self.learn_itab(interface, ty),
@@ -20,7 +20,7 @@ impl Ctx {
     }
 
     #[cold]
-    fn learn_itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Result<Ref<Itab>, Str> {
+    fn learn_itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Implementation {
         // A pure native must not collect.
         self.may_collect = false;
         let itab = self.on_thread_stack(|ctx| ctx.image().itab(interface, ty));

@@ -108,9 +108,9 @@ impl Pages {
 
     /// Notes that a span is about to be written, and says whether it is all zeroes until then.
     pub fn soil(&mut self, first: usize) -> bool {
-        self.span(first)
-            .iter_mut()
-            .fold(true, |clean, page| !std::mem::replace(&mut page.dirty, true) && clean)
+        let clean = self.span(first).iter().all(|page| !page.dirty);
+        self.span(first).iter_mut().for_each(|page| page.dirty = true);
+        clean
     }
 
     /// Zeroes a span from byte `from` on, leaving untouched pages untouched.

@@ -1,0 +1,149 @@
+//! The interpreter.
+//!
+//! Handlers (see `dispatch`) run instructions, and calls between interpreted functions, with their state in
+//! machine registers. Whatever is rare or needs the runtime becomes an [`Event`], which returns here.
+
+mod activation;
+mod dispatch;
+mod handlers;
+
+use gyre_bytecode::{Body, HEADER_SLOTS, Inst, Layout, Op, Ref, Role};
+use gyre_runtime::{Ctx, Fault, Limit, arch};
+
+pub(crate) use activation::Activation;
+use dispatch::{Cursor, Event};
+
+use crate::Program;
+use crate::tier::Invocation;
+
+/// The caller of an activation's outermost frame: a call whose window is at the frame's start, and the way out.
+static OUTERMOST_CALLER: [Inst; 2] = [Inst::new(Op::Call, 0, 0, 0, 0), Inst::new(Op::Exit, 0, 0, 0, 0)];
+
+/// Interprets a call, on top of the register stack.
+///
+/// # Safety
+/// As for [`Program::call_function`], and `body` must be the function's.
+pub(crate) unsafe fn run(program: &Program, ctx: &mut Ctx, body: Ref<Body>, invocation: Invocation) {
+    let (window, slots) = (ctx.registers_top, HEADER_SLOTS + body.frame_slots as usize);
+    let signature = &invocation.func.signature;
+    // SAFETY: the frame fits below the limit once this has checked it, and the caller vouches for the rest.
+    // The activation is only reached through its pointer, since handlers and throws change it.
+    unsafe {
+        if window.wrapping_add(slots) > ctx.registers_limit {
+            return ctx.with_register_room(slots, |ctx| run(program, ctx, body, invocation));
+        }
+        let mut record = Activation::link(ctx);
+        record.profiling = program.tier.is_some();
+        let activation = &raw mut record;
+        (ctx.activation, ctx.exit_fp) = (activation as usize, 0);
+
+        let mut cursor = Cursor::at(ctx, OUTERMOST_CALLER.as_ptr(), window, &*body);
+        cursor.enter(&*body, invocation.closure);
+        cursor.base.add(1).copy_from(invocation.arguments, signature.params.len());
+        cursor.save();
+        let mut returned = false;
+        loop {
+            arch::catching(&raw mut (*activation).catch, || {
+                drive(program, ctx);
+                returned = true;
+            });
+            if returned {
+                break;
+            }
+            (*activation).land(&*ctx.thrown);
+            ctx.exit_fp = 0;
+        }
+        invocation.results.copy_from(window, signature.results.len());
+        (ctx.activation, ctx.exit_fp, ctx.registers_top) =
+            ((*activation).parent, (*activation).entered_from, window);
+    }
+}
+
+/// Runs the current activation from its saved place until its outermost frame returns.
+unsafe fn drive(program: &Program, ctx: &mut Ctx) {
+    // SAFETY: the activation holds a place in a verified body, and so does every event.
+    unsafe {
+        loop {
+            let event = dispatch::run(ctx, program.observer.as_ref());
+            let mut cursor = Cursor::saved(ctx);
+            ctx.registers_top = cursor.frame_end();
+            match event {
+                Event::Exit => return,
+                Event::Call => call(program, ctx, &mut cursor),
+                Event::BackEdge => back_edge(program, ctx, &mut cursor),
+                Event::Allocate => {
+                    let layout = Ref::<Layout>::from_address(cursor.wide_constant());
+                    let object = ctx.new_object(&layout).unwrap_or_else(|fault| ctx.raise(fault));
+                    cursor.set(object as u64);
+                    cursor.advance();
+                }
+                Event::Fault => {
+                    let fault = describe_fault(ctx, &cursor);
+                    ctx.raise(fault)
+                }
+            }
+            cursor.save_place();
+        }
+    }
+}
+
+/// A call that is sampled, is the first, goes to machine code, or needs more of the register stack.
+unsafe fn call(program: &Program, ctx: &mut Ctx, cursor: &mut Cursor) {
+    // SAFETY: the handler has checked the callee for nil, and the window is in the frame.
+    unsafe {
+        let (func, closure) = cursor.callee();
+        let window = cursor.a();
+        let arguments = window.add(HEADER_SLOTS + 1);
+        // The closure must stay alive, and what lies above the arguments is dead.
+        *window.add(HEADER_SLOTS) = closure;
+        ctx.registers_top = arguments.add(func.signature.params.len());
+        let invocation = Invocation { func, closure, arguments, results: window };
+        match program.resolve(ctx, func) {
+            Some(body) => {
+                let end = window.wrapping_add(HEADER_SLOTS + body.frame_slots as usize);
+                if end <= ctx.registers_limit || ctx.extend_registers(end) {
+                    return cursor.enter(&*body, closure);
+                }
+                program.call_function(ctx, invocation);
+            }
+            None => program.call_compiled(ctx, invocation),
+        }
+        cursor.advance();
+    }
+}
+
+/// A sample on a jump that has been taken. The loop may go on in machine code.
+unsafe fn back_edge(program: &Program, ctx: &mut Ctx, cursor: &mut Cursor) {
+    // SAFETY: the cursor is at a jump in a verified body, and the tier returns a pc in the same body.
+    unsafe {
+        let body = Ref::<Body>::from_address(cursor.body as u64);
+        let begin = cursor.inst().target(cursor.pc_index()).expect("a back edge is a jump");
+        program.begin_sample(ctx, body.func);
+        let mut resume = begin;
+        if let Some(tier) = &program.tier
+            && let Some(code) = tier.sample_loop(ctx, body, begin)
+        {
+            (*cursor.activation()).in_compiled_loop = true;
+            resume = tier.run_loop(ctx, code, cursor.base);
+            (*cursor.activation()).in_compiled_loop = false;
+            ctx.exit_fp = 0;
+        }
+        cursor.pc = &body.code[resume];
+    }
+}
+
+#[cold]
+unsafe fn describe_fault(ctx: &Ctx, cursor: &Cursor) -> Fault {
+    // SAFETY: each arm reads only registers that its instructions name.
+    unsafe {
+        let Inst { op, flags, .. } = cursor.inst();
+        let (value, limit) = match op {
+            Op::Charge => return ctx.limit_reached(Limit::Fuel).into(),
+            Op::Unreachable => return ctx.fatal("a call that never returns has returned").into(),
+            Op::CheckBound => (*cursor.a(), *cursor.b()),
+            _ if op.roles().get(1) == Some(&Role::Use(2)) => (*cursor.c(), *cursor.b().add(1)),
+            _ => (0, 0),
+        };
+        Fault::of_instruction(op, flags, value, limit)
+    }
+}

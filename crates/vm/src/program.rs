@@ -1,0 +1,181 @@
+//! A program that stores can run: its image, and the tiers that execute it.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, SeqCst};
+
+use gyre_bytecode::{Body, Func, Image, Ref};
+use gyre_runtime::{Ctx, Executor, Frame, Stop};
+
+use crate::interpreter::{self, Activation};
+use crate::tier::{Invocation, NativeTier};
+
+/// Without a native tier, a sample only polls.
+const POLL_PERIOD: usize = 1000;
+
+/// When code is compiled.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Tiering {
+    /// What is hot, in the background.
+    #[default]
+    Auto,
+    Off,
+    /// Every function, at its first call.
+    Eager,
+    /// Every loop, at one of its first back edges, and no function. It is for tests.
+    Loops,
+}
+
+/// Sees the body and pc of each instruction before the interpreter runs it.
+pub type Observer = Box<dyn Fn(&Body, usize) + Send + Sync>;
+
+pub struct Program {
+    // Dropped before the image, which its compile thread reads.
+    pub(crate) tier: Option<Box<dyn NativeTier>>,
+    pub(crate) observer: Option<Observer>,
+    image: Arc<Image>,
+}
+
+impl Program {
+    /// Where there is no native tier, every `tiering` interprets.
+    pub fn new(image: Arc<Image>, _tiering: Tiering) -> Arc<Program> {
+        Arc::new(Program { tier: None, observer: None, image })
+    }
+
+    /// A program that is only interpreted, one instruction at a time, in view of `observer`.
+    pub fn observed(image: Arc<Image>, observer: Observer) -> Arc<Program> {
+        Arc::new(Program { tier: None, observer: Some(observer), image })
+    }
+
+    /// The program that `ctx` is running.
+    ///
+    /// # Safety
+    /// The context's executor must be a `Program`.
+    #[inline(always)]
+    pub(crate) unsafe fn of<'a>(ctx: &Ctx) -> &'a Program {
+        // SAFETY: the caller vouches for the type.
+        unsafe { &*std::ptr::from_ref(ctx.executor()).cast() }
+    }
+
+    /// Calls a function in whichever tier has it, from anywhere on a goroutine's stack.
+    ///
+    /// # Safety
+    /// The arguments must suit the function, and the frames below must hold nothing with a destructor.
+    pub(crate) unsafe fn call_function(&self, ctx: &mut Ctx, invocation: Invocation) {
+        // SAFETY: the caller vouches for the arguments and the frames.
+        unsafe {
+            if ctx.machine_stack_is_full() {
+                return ctx.with_machine_room(|ctx| self.call_function(ctx, invocation));
+            }
+            ctx.countdown -= 1;
+            match self.resolve(ctx, invocation.func) {
+                Some(body) => interpreter::run(self, ctx, body, invocation),
+                None => self.call_compiled(ctx, invocation),
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`call_function`](Self::call_function), and [`resolve`](Self::resolve) must have given none.
+    pub(crate) unsafe fn call_compiled(&self, ctx: &mut Ctx, invocation: Invocation) {
+        let exit_fp = ctx.exit_fp;
+        // Machine code that is called from the runtime needs a link back to the machine code before it.
+        let mut link = Activation::link(ctx);
+        ctx.activation = &raw mut link as usize;
+        // SAFETY: the caller vouches for the call.
+        self.tier.iter().for_each(|tier| unsafe { tier.call(ctx, invocation) });
+        (ctx.activation, ctx.exit_fp) = (link.parent, exit_fp);
+    }
+
+    /// Takes the sample on a call, if one is due. Returns the body to interpret, or none for machine code.
+    ///
+    /// # Safety
+    /// As for [`Ctx::raise`].
+    #[inline]
+    pub(crate) unsafe fn resolve(&self, ctx: &mut Ctx, func: Ref<Func>) -> Option<Ref<Body>> {
+        // SAFETY: the caller vouches for the frames, and `interpreted` holds only the function's body.
+        unsafe {
+            let sampled = ctx.countdown == 0;
+            if sampled {
+                self.begin_sample(ctx, func);
+            }
+            let body = match func.interpreted.load(Acquire) as u64 {
+                0 if self.has_code(func) => return None,
+                0 => self.first_call(ctx, func)?,
+                address => Ref::from_address(address),
+            };
+            if let Some(tier) = self.tier.as_ref().filter(|_| sampled) {
+                tier.sample_call(ctx, body);
+            }
+            Some(body)
+        }
+    }
+
+    /// Restarts the countdown, and polls on behalf of `func`.
+    ///
+    /// # Safety
+    /// As for [`Ctx::raise`].
+    pub(crate) unsafe fn begin_sample(&self, ctx: &mut Ctx, func: Ref<Func>) {
+        // A fixed period could keep falling on the same one of two nested loops.
+        let period = self.tier.as_ref().map_or(POLL_PERIOD, |tier| tier.sample_period());
+        ctx.countdown = 1 + period / 2 + ctx.random() as usize % period;
+        if ctx.poll_requested() {
+            // SAFETY: the caller vouches for the frames.
+            unsafe { ctx.poll(!func.flags.no_preempt) };
+        }
+    }
+
+    fn has_code(&self, func: Ref<Func>) -> bool {
+        self.tier.as_ref().is_some_and(|tier| tier.has_code(func))
+    }
+
+    #[cold]
+    unsafe fn first_call(&self, ctx: &mut Ctx, func: Ref<Func>) -> Option<Ref<Body>> {
+        let compiled = ctx.on_thread_stack(|_| self.image.body(func));
+        // SAFETY: `resolve`'s caller vouches for the frames.
+        let body = compiled.unwrap_or_else(|error| unsafe { ctx.stop(Stop::Compile(error)) });
+        self.tier.iter().for_each(|tier| tier.first_call(ctx, body));
+        func.interpreted.store(body.address() as *mut Body, SeqCst);
+        // Looking after the store means that code which another thread installs is never missed.
+        if self.has_code(func) {
+            func.interpreted.store(std::ptr::null_mut(), SeqCst);
+            return None;
+        }
+        Some(body)
+    }
+}
+
+impl Executor for Program {
+    fn image(&self) -> &Image {
+        &self.image
+    }
+
+    unsafe fn call(&self, ctx: &mut Ctx, closure: u64, slots: *mut u64) {
+        // SAFETY: a closure begins with its function's address, and the caller vouches for the slots.
+        unsafe {
+            let func = Ref::from_address(*(closure as *const u64));
+            self.call_function(ctx, Invocation { func, closure, arguments: slots, results: slots });
+        }
+    }
+
+    unsafe fn walk(
+        &self,
+        activation: usize,
+        mut exit_fp: usize,
+        visit: &mut dyn FnMut(Frame) -> ControlFlow<()>,
+    ) {
+        let mut next = activation as *const Activation;
+        // SAFETY: activations and stubs are linked only while they run, and the goroutine is not running Go.
+        let mut walk = || unsafe {
+            loop {
+                if let Some(tier) = self.tier.as_ref().filter(|_| exit_fp != 0) {
+                    tier.walk(exit_fp, visit)?;
+                }
+                let Some(activation) = next.as_ref() else { return ControlFlow::Continue(()) };
+                activation.walk(visit)?;
+                (next, exit_fp) = (activation.parent as *const Activation, activation.entered_from);
+            }
+        };
+        let _: ControlFlow<()> = walk();
+    }
+}

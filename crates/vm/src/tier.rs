@@ -1,0 +1,58 @@
+//! What the interpreter asks of the native tier.
+//!
+//! Every method that takes the context is called on a goroutine's stack, with `registers_top` exact and
+//! `exit_fp` 0, so compiling there goes through [`Ctx::on_thread_stack`]. The other way round, compiled
+//! code reaches the interpreter by [`Program::call_function`](crate::Program::call_function).
+
+use std::ops::ControlFlow;
+
+use gyre_bytecode::{Body, Func, Ref};
+use gyre_runtime::{Ctx, Frame};
+
+/// A call that is about to be made. Its arguments must lie where the collector sees them: on a stack.
+#[derive(Clone, Copy)]
+pub(crate) struct Invocation {
+    pub func: Ref<Func>,
+    pub closure: u64,
+    pub arguments: *const u64,
+    /// May overlap the arguments.
+    pub results: *mut u64,
+}
+
+pub(crate) trait NativeTier: Send + Sync {
+    /// The mean number of back edges and calls between two samples.
+    fn sample_period(&self) -> usize;
+
+    /// Whether `func` has machine code. Having installed it, the tier also nulls `func.interpreted`, both
+    /// with sequential consistency.
+    fn has_code(&self, func: Ref<Func>) -> bool;
+
+    /// A function is about to run for the first time.
+    fn first_call(&self, ctx: &mut Ctx, body: Ref<Body>);
+
+    /// A sample fell on a call to this function, which has no machine code.
+    fn sample_call(&self, ctx: &mut Ctx, body: Ref<Body>);
+
+    /// A sample fell on a back edge to `begin`. Returns the loop's machine code, if it is ready.
+    fn sample_loop(&self, ctx: &mut Ctx, body: Ref<Body>, begin: usize) -> Option<usize>;
+
+    /// Runs a loop's code on the frame at `base`, and returns the pc at which to go on. Meanwhile, traces
+    /// leave that frame out, as the code reports it.
+    ///
+    /// # Safety
+    /// The code must be from `sample_loop` for this frame's body, and the frame at the loop's beginning.
+    unsafe fn run_loop(&self, ctx: &mut Ctx, code: usize, base: *mut u64) -> usize;
+
+    /// Calls a function that [`has_code`](Self::has_code).
+    ///
+    /// # Safety
+    /// The arguments must suit the function.
+    unsafe fn call(&self, ctx: &mut Ctx, invocation: Invocation);
+
+    /// Visits the compiled frames above the stub whose frame pointer is `exit_fp`, innermost first.
+    ///
+    /// # Safety
+    /// That stub must still be running.
+    unsafe fn walk(&self, exit_fp: usize, visit: &mut dyn FnMut(Frame) -> ControlFlow<()>)
+    -> ControlFlow<()>;
+}
