@@ -8,6 +8,13 @@ use rustc_hash::FxHashMap;
 use crate::heap::Marker;
 use crate::{Ctx, Fault, GoSlice, natives};
 
+struct Finalizer {
+    closure: u64,
+    /// The call's slots. The one at `index` is left for the object, which they must not keep alive.
+    slots: Vec<u64>,
+    index: usize,
+}
+
 #[derive(Default)]
 pub(crate) struct Watched {
     /// Addresses that the host keeps alive, with a count for each.
@@ -15,8 +22,8 @@ pub(crate) struct Watched {
     /// Rust values, each with its size, by the address of the cell that owns it.
     owned: FxHashMap<usize, (Box<dyn Any + Send>, usize)>,
     pub external_bytes: usize,
-    /// A `func(unsafe.Pointer)` to call with an object that has become unreachable, which revives it.
-    finalizers: FxHashMap<usize, usize>,
+    /// What to call once an object has become unreachable, which revives it.
+    finalizers: FxHashMap<usize, Finalizer>,
     /// An object, and a `func()` to call once it is gone, by a serial number.
     cleanups: FxHashMap<u64, (usize, usize)>,
     cleanups_made: u64,
@@ -25,14 +32,14 @@ pub(crate) struct Watched {
 }
 
 impl Watched {
-    /// Finishes marking, and returns the closures that are now due, each with its argument.
-    fn resolve(&mut self, marker: &mut Marker) -> Vec<(usize, usize)> {
+    /// Finishes marking, and returns the closures that are now due, each with its slots.
+    fn resolve(&mut self, marker: &mut Marker) -> Vec<(u64, Vec<u64>)> {
         self.pinned.keys().for_each(|&address| marker.mark(address));
         self.cleanups.values().for_each(|&(_, closure)| marker.mark(closure));
-        for (&object, &closure) in &self.finalizers {
+        for (&object, finalizer) in &self.finalizers {
             // What a finalizer can reach must wait for it.
             marker.mark_contents(object);
-            marker.mark(closure);
+            finalizer.slots.iter().chain([&finalizer.closure]).for_each(|&word| marker.mark(word as usize));
         }
         marker.drain();
         self.weak.retain(|&target, &mut cell| {
@@ -43,11 +50,15 @@ impl Watched {
             marker.survives(target) && marker.survives(cell)
         });
         let finalized = self.finalizers.extract_if(|&object, _| !marker.survives(object));
-        let mut due: Vec<_> = finalized.map(|(object, closure)| (closure, object)).collect();
-        due.iter().for_each(|&(_, object)| marker.mark(object));
+        let mut due = Vec::new();
+        for (object, Finalizer { closure, mut slots, index }) in finalized.collect::<Vec<_>>() {
+            marker.mark(object);
+            slots[index] = object as u64;
+            due.push((closure, slots));
+        }
         marker.drain();
         let cleaned = self.cleanups.extract_if(|_, &mut (object, _)| !marker.survives(object));
-        due.extend(cleaned.map(|(_, (_, closure))| (closure, 0)));
+        due.extend(cleaned.map(|(_, (_, closure))| (closure as u64, Vec::new())));
         let dropped = self.owned.extract_if(|&cell, _| !marker.survives(cell));
         self.external_bytes -= dropped.map(|(_, (_, bytes))| bytes).sum::<usize>();
         due
@@ -76,8 +87,8 @@ impl Ctx {
         let due = self.watched.resolve(&mut marker);
         let roots = marker.roots + self.watched.external_bytes;
         self.heap.sweep(roots, room);
-        for (closure, argument) in due {
-            let goroutine = self.new_goroutine(closure as u64, &[argument as u64]);
+        for (closure, slots) in due {
+            let goroutine = self.new_goroutine(closure, &slots);
             self.ready(goroutine);
         }
     }
@@ -123,9 +134,10 @@ impl Ctx {
 }
 
 /// Sets or, given nil, clears a finalizer, and says whether there was one.
-fn set_finalizer(ctx: &mut Ctx, object: usize, closure: usize) -> bool {
-    let finalizers = &mut ctx.watched.finalizers;
-    if closure == 0 { finalizers.remove(&object) } else { finalizers.insert(object, closure) }.is_some()
+fn set_finalizer(ctx: &mut Ctx, object: usize, closure: u64, slots: GoSlice<u64>, index: usize) -> bool {
+    let (finalizers, finalizer) =
+        (&mut ctx.watched.finalizers, Finalizer { closure, slots: slots.to_vec(), index });
+    if closure == 0 { finalizers.remove(&object) } else { finalizers.insert(object, finalizer) }.is_some()
 }
 
 fn add_cleanup(ctx: &mut Ctx, object: usize, closure: usize) -> u64 {
@@ -154,6 +166,7 @@ fn read_statistics(ctx: &mut Ctx, mut into: GoSlice<usize>) {
     let figures = [
         statistics.live + fresh,
         statistics.earlier + fresh,
+        statistics.objects - unused_objects - statistics.freed_objects,
         statistics.objects - unused_objects,
         ctx.heap.footprint(),
         ctx.stacks.granted,

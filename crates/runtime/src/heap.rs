@@ -38,6 +38,7 @@ pub struct Statistics {
     pub earlier: usize,
     /// The objects handed to the allocator ever.
     pub objects: usize,
+    pub freed_objects: usize,
 }
 
 pub struct Heap {
@@ -183,7 +184,7 @@ impl Heap {
     /// Frees the spans in which nothing is marked, and sets the next budget. `roots` is the size of what was
     /// scanned outside the heap, and `room` what a memory limit leaves for the heap.
     pub fn sweep(&mut self, roots: usize, room: usize) {
-        let mut live = 0;
+        let (mut live, mut live_objects) = (0, 0);
         let mut first = self.pages.table.len();
         while first > 0 {
             first -= 1;
@@ -194,8 +195,9 @@ impl Heap {
             first = start as usize;
             let bytes = span as usize * PAGE;
             let small = gyre_bytecode::size_class(slot);
-            let marked = self.marks.count(first * PAGE, if small.is_some() { bytes } else { PAGE }) * slot;
-            live += marked;
+            let objects = self.marks.count(first * PAGE, if small.is_some() { bytes } else { PAGE });
+            let marked = objects * slot;
+            (live, live_objects) = (live + marked, live_objects + objects);
             match small {
                 _ if marked == 0 => self.pages.free(first),
                 Some(class) if marked + slot <= bytes => {
@@ -205,6 +207,7 @@ impl Heap {
             }
         }
         self.statistics.live = live;
+        self.statistics.freed_objects = self.statistics.objects.saturating_sub(live_objects);
         self.statistics.collections += 1;
         let growth = ((live + roots) / 100).saturating_mul(self.percent.unwrap_or(100));
         self.budget = growth.max(MIN_BUDGET).min((room.saturating_sub(live) / 2).max(room / 64));

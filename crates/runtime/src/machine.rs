@@ -1,6 +1,6 @@
 //! The natives through which bundled Go code drives the scheduler and ends the program.
 
-use gyre_bytecode::{Native, Ref, Type};
+use gyre_bytecode::Native;
 
 use crate::{CatchPoint, Ctx, Fault, GoStr, GoroutineId, Stop, Stream, natives};
 
@@ -70,5 +70,4 @@ pub static NATIVES: &[Native] = natives! {
     Any "internal/machine.WriteString" => write,
     Any "internal/machine.Random" => Ctx::random,
     Any "internal/machine.SetMaxStack" => |ctx: &mut Ctx, bytes: usize| std::mem::replace(&mut ctx.stacks.max_stack, bytes),
-    Allocates "internal/machine.New" => |ctx: &mut Ctx, ty: Ref<Type>| ctx.new_values(&ty, 1),
 };

@@ -9,7 +9,7 @@ mod timers;
 
 use std::collections::VecDeque;
 
-use gyre_bytecode::GOROUTINE_STATE_WORDS;
+use gyre_bytecode::{Func, GOROUTINE_STATE_WORDS, Ref};
 use smallvec::SmallVec;
 
 pub use calls::{Call, Progress};
@@ -183,7 +183,7 @@ unsafe extern "C" fn run_goroutine(ctx: *mut u8) {
 }
 
 impl Ctx {
-    /// Makes a parked goroutine that will call a function value. `slots` has room for its results too.
+    /// Makes a parked goroutine that will call a function value.
     pub(crate) fn new_goroutine(&mut self, closure: u64, slots: &[u64]) -> GoroutineId {
         let scheduler = &mut self.scheduler;
         let index = scheduler.free.pop().unwrap_or_else(|| {
@@ -194,6 +194,9 @@ impl Ctx {
         let goroutine = &mut scheduler.goroutines[index as usize];
         (goroutine.number, goroutine.state, goroutine.closure) = (scheduler.made, State::Parked, closure);
         goroutine.slots.extend_from_slice(slots);
+        // SAFETY: a closure begins with the address of its function.
+        let results = unsafe { Ref::<Func>::from_address(*(closure as *const u64)) }.signature.results.len();
+        goroutine.slots.resize(slots.len().max(results), 0);
         if scheduler.alive() > 1 {
             self.signal.start_ticker();
         }

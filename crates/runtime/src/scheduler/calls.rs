@@ -7,7 +7,6 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::task::Waker;
 
-use gyre_bytecode::{Func, Ref};
 use smallvec::SmallVec;
 
 use super::State;
@@ -69,12 +68,8 @@ impl Ctx {
         if closure == 0 {
             return Err(Fault::nil().into_stop());
         }
-        // SAFETY: a closure begins with the address of its function.
-        let results = unsafe { Ref::<Func>::from_address(*(closure as *const u64)) }.signature.results.len();
         let id = self.new_goroutine(closure, arguments);
-        let goroutine = &mut self.scheduler.goroutines[id.index as usize];
-        goroutine.slots.resize(arguments.len().max(results), 0);
-        goroutine.called_by_host = true;
+        self.scheduler.goroutines[id.index as usize].called_by_host = true;
         self.scheduler.calls.open.push((id, None));
         self.ready(id);
         self.collect_if_due();

@@ -1,0 +1,152 @@
+package runtime
+
+import "internal/machine"
+
+// local belongs to the running goroutine: the scheduler swaps it.
+var local struct {
+	frames *deferFrame
+	panics *unwinding
+}
+
+// deferFrame lies in the frame of each function that defers.
+type deferFrame struct {
+	catch  [6]uintptr
+	caller *deferFrame
+	// What was unwinding when the function began.
+	panics *unwinding
+	// The latest deferred call, which needs no list node, and those before it.
+	latest  func()
+	earlier *deferred
+}
+
+type deferred struct {
+	call    func()
+	earlier *deferred
+}
+
+// unwinding is a panic, or a Goexit.
+type unwinding struct {
+	value     any
+	outer     *unwinding
+	recovered bool
+	goexit    bool
+}
+
+func enterDefers(f *deferFrame) {
+	f.caller, f.panics, f.latest, f.earlier = local.frames, local.panics, nil, nil
+	local.frames = f
+}
+
+func pushDefer(f *deferFrame, call func()) {
+	if call == nil {
+		call = callNil
+	}
+	if f.latest != nil {
+		f.earlier = &deferred{f.latest, f.earlier}
+	}
+	f.latest = call
+}
+
+func callNil() { panicRuntime("invalid memory address or nil pointer dereference") }
+
+// nextDefer takes the call to make next. When there is none, it unlinks the frame.
+func nextDefer(f *deferFrame) func() {
+	call := f.latest
+	if call == nil {
+		local.frames = f.caller
+	} else if next := f.earlier; next != nil {
+		f.latest, f.earlier = next.call, next.earlier
+	} else {
+		f.latest = nil
+	}
+	return call
+}
+
+// gopanic makes its deferred calls itself, since recover looks for it just below them on the stack.
+func gopanic(value any) {
+	if value == nil {
+		value = new(PanicNilError)
+	}
+	p := &unwinding{value: value, outer: local.panics}
+	local.panics = p
+	for f := local.frames; f != nil; f = local.frames {
+		if call := nextDefer(f); call != nil {
+			call()
+			if p.recovered {
+				resume(f)
+			}
+		}
+	}
+	dieOfPanic(report(p))
+}
+
+// resume ends the panics that began inside f, and returns from its function. A Goexit cannot be ended.
+func resume(f *deferFrame) {
+	for ; local.panics != f.panics; local.panics = local.panics.outer {
+		if local.panics.goexit {
+			finishGoexit()
+		}
+	}
+	resumeAt(f)
+}
+
+func gorecover() any {
+	p := local.panics
+	if p == nil || p.recovered || p.goexit || !mayRecover() {
+		return nil
+	}
+	p.recovered = true
+	return p.value
+}
+
+func Goexit() {
+	local.panics = &unwinding{outer: local.panics, goexit: true}
+	finishGoexit()
+}
+
+func finishGoexit() {
+	for f := local.frames; f != nil; f = local.frames {
+		if call := nextDefer(f); call != nil {
+			call()
+		}
+	}
+	endGoroutine()
+}
+
+// report lists the panics from the oldest to last.
+func report(last *unwinding) (text string) {
+	defer func() {
+		if value := recover(); value != nil {
+			machine.Fatal("panic while printing panic value: " + describePlain(value))
+		}
+	}()
+	for p := last; p != nil; p = p.outer {
+		if p.goexit {
+			continue
+		}
+		repanicked := false
+		for p.outer != nil && !p.outer.goexit && identical(p.outer.value, p.value) {
+			p, repanicked = p.outer, true
+		}
+		line := "panic: " + describeValue(p.value)
+		if p.recovered && repanicked {
+			line += " [recovered, repanicked]"
+		} else if p.recovered {
+			line += " [recovered]"
+		}
+		if text != "" {
+			line += "\n\t"
+		}
+		text = line + text
+	}
+	return text
+}
+
+// mayRecover reports whether gorecover's caller was called directly by a panic.
+func mayRecover() bool
+
+func resumeAt(f *deferFrame)
+func endGoroutine()
+func dieOfPanic(message string)
+func panicRuntime(message string)
+func panicPlain(message string)

@@ -1,0 +1,54 @@
+// Package runtime holds the part of gyre's runtime that is written in Go, and what programs may ask of it.
+package runtime
+
+import "internal/machine"
+
+const Compiler = "gc"
+
+func Version() string { return "go1.27" }
+
+// GOROOT is empty, as a program needs no Go installation.
+func GOROOT() string { return "" }
+
+func Gosched() { machine.Yield() }
+
+func NumGoroutine() int
+
+// NumCPU is 1, as all goroutines share one thread.
+func NumCPU() int { return 1 }
+
+// The setting is remembered, less 1, and has no effect.
+var extraProcs int
+
+func GOMAXPROCS(n int) int {
+	previous := extraProcs + 1
+	if n > 0 {
+		extraProcs = n - 1
+	}
+	return previous
+}
+
+func SetDefaultGOMAXPROCS() { extraProcs = 0 }
+
+// A goroutine is always on the program's one thread.
+
+func LockOSThread()   {}
+func UnlockOSThread() {}
+
+func NumCgoCall() int64 { return 0 }
+
+// There is no profiler, so its rates are only remembered.
+
+var MemProfileRate int = 512 << 10
+
+var mutexProfileFraction int
+
+func SetBlockProfileRate(rate int) {}
+
+func SetMutexProfileFraction(rate int) int {
+	previous := mutexProfileFraction
+	if rate >= 0 {
+		mutexProfileFraction = rate
+	}
+	return previous
+}

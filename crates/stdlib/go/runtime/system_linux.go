@@ -1,0 +1,3 @@
+package runtime
+
+const GOOS string = "linux"
