@@ -6,15 +6,25 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
+mod arithmetic;
 mod builder;
+mod edit;
 mod entity;
 mod ir;
 mod passes;
 mod program;
+mod report;
+#[cfg(test)]
+mod tests;
+mod text;
 mod variables;
+mod verify;
 
 pub use builder::Builder;
 pub use entity::{Id, Table};
 pub use ir::*;
-pub use passes::{Options, optimise};
+pub use passes::{Options, optimise, pass_names};
 pub use program::{Candidate, Program, Standalone};
+pub use report::{LoopReport, loop_reports};
+pub use text::ParseError;
+pub use verify::{VerifyError, verify};

@@ -46,7 +46,10 @@ impl Graph {
 
     /// Which blocks rarely run: those reached only by cold edges, and those that lead only to a failure.
     pub fn cold_blocks(&self) -> Table<Block, bool> {
-        let order = self.order();
+        self.cold_among(&self.order())
+    }
+
+    pub(crate) fn cold_among(&self, order: &[Block]) -> Table<Block, bool> {
         let mut doomed = self.block_table(false);
         for &block in order.iter().rev() {
             let end = &self[block].end;
@@ -134,6 +137,11 @@ impl Cfg {
 
     pub fn is_reachable(&self, block: Block) -> bool {
         self.rank[block] != u32::MAX
+    }
+
+    /// Whether an edge leads back to `block`. Every cycle has such a block.
+    pub fn closes_cycle(&self, block: Block) -> bool {
+        self.preds[block].iter().any(|pred| self.rank[pred.block] >= self.rank[block])
     }
 
     /// Whether every path to `b` passes through `a`. A block dominates itself.

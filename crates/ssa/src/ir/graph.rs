@@ -100,6 +100,8 @@ pub struct BlockData {
     pub end: Terminator,
     /// On the header of a source loop, that loop's site.
     pub loop_site: Option<Site>,
+    /// On the header of an unrolled or vectorised loop, and of the loop that finishes its work.
+    pub(crate) widened: bool,
 }
 
 impl BlockData {
@@ -146,6 +148,8 @@ pub struct Graph {
     pub catch: Option<CatchPoint>,
     /// What passes did or declined to do, each at the site of a call or loop.
     pub notes: Vec<(Site, String)>,
+    /// The source loops that are loops no longer.
+    pub(crate) flattened: Vec<Site>,
     pub(crate) vars: Table<Var, Type>,
     leaves: FxHashMap<(Op, Type), Value>,
 }
@@ -166,6 +170,7 @@ impl Graph {
             results: results.to_vec(),
             catch: None,
             notes: Vec::new(),
+            flattened: Vec::new(),
             vars: Table::default(),
             leaves: FxHashMap::default(),
         };
@@ -218,6 +223,11 @@ impl Graph {
 
     pub fn int(&mut self, value: i64) -> Value {
         self.constant(Type::I64, value as u64)
+    }
+
+    /// The constant `value`, if the graph has ever used it.
+    pub(crate) fn find_int(&self, value: i64) -> Option<Value> {
+        self.leaves.get(&(Op::Const(value as u64), Type::I64)).copied()
     }
 
     /// The value of an integer constant.

@@ -47,7 +47,27 @@ impl Type {
     }
 
     pub fn is_vector(self) -> bool {
-        !matches!(self, Self::I64 | Self::F32 | Self::F64 | Self::Void)
+        self.lanes() > 1
+    }
+
+    pub fn lanes(self) -> u32 {
+        match self {
+            Self::I8x16 => 16,
+            Self::I16x8 => 8,
+            Self::I32x4 | Self::F32x4 => 4,
+            Self::I64x2 | Self::F64x2 => 2,
+            _ => 1,
+        }
+    }
+
+    /// The type that one lane is handled as.
+    pub fn scalar(self) -> Self {
+        match self {
+            Self::F32x4 => Self::F32,
+            Self::F64x2 => Self::F64,
+            _ if self.is_vector() => Self::I64,
+            _ => self,
+        }
     }
 }
 
@@ -90,6 +110,21 @@ named! {
         Bitcast "bitcast",
         /// A vector with the (truncated) operand in every lane.
         Splat "splat",
+    }
+}
+
+impl Unary {
+    /// Of an extension: how many bits it keeps, and whether it is signed.
+    pub fn extension(self) -> Option<(u32, bool)> {
+        Some(match self {
+            Self::Sext8 => (8, true),
+            Self::Sext16 => (16, true),
+            Self::Sext32 => (32, true),
+            Self::Zext8 => (8, false),
+            Self::Zext16 => (16, false),
+            Self::Zext32 => (32, false),
+            _ => return None,
+        })
     }
 }
 
@@ -185,18 +220,18 @@ impl Cond {
         self >= Self::FEq
     }
 
-    /// The opposite comparison, and whether its operands are exchanged. Float orderings have none.
-    pub fn negated(self) -> Option<(Self, bool)> {
+    /// The opposite comparison of `a` and `b`. Float orderings have none.
+    pub fn negate<T>(self, a: T, b: T) -> Option<(Self, T, T)> {
         use Cond::*;
         Some(match self {
-            Eq => (Ne, false),
-            Ne => (Eq, false),
-            FEq => (FNe, false),
-            FNe => (FEq, false),
-            LtS => (LeS, true),
-            LeS => (LtS, true),
-            LtU => (LeU, true),
-            LeU => (LtU, true),
+            Eq => (Ne, a, b),
+            Ne => (Eq, a, b),
+            FEq => (FNe, a, b),
+            FNe => (FEq, a, b),
+            LtS => (LeS, b, a),
+            LeS => (LtS, b, a),
+            LtU => (LeU, b, a),
+            LeU => (LtU, b, a),
             FLt | FLe => return None,
         })
     }
@@ -225,10 +260,21 @@ named! {
     }
 }
 
+impl Checked {
+    pub fn wrapping(self) -> Binary {
+        match self {
+            Self::Add => Binary::Add,
+            Self::Sub => Binary::Sub,
+            Self::Mul => Binary::Mul,
+        }
+    }
+}
+
 named! {
-    /// What a check guards against. It matters only to reports.
+    /// What a check guards against.
     CheckKind {
         Nil "nil",
+        /// If the condition is `index LtU length`, the length is promised not to be negative.
         Bounds "bounds",
         Overflow "overflow",
         Divide "divide",
@@ -287,15 +333,26 @@ impl Width {
     }
 }
 
-/// Accesses of different classes never overlap, except that [`AliasClass::ANY`] may overlap all.
+/// A kind of value (the low byte) in a sort of place (the rest). Two accesses may overlap only if both halves
+/// match, where 0 matches anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AliasClass(pub u32);
 
 impl AliasClass {
     pub const ANY: Self = Self(0);
 
+    /// Only the low 24 bits of `place` count, so it may be a hash.
+    pub const fn new(kind: u8, place: u32) -> Self {
+        Self(place << 8 | kind as u32)
+    }
+
+    pub fn kind(self) -> u8 {
+        self.0 as u8
+    }
+
     pub fn may_overlap(self, other: Self) -> bool {
-        self == other || self == Self::ANY || other == Self::ANY
+        let matches = |a: u32, b: u32| a == b || a == 0 || b == 0;
+        matches(self.0 & 0xff, other.0 & 0xff) && matches(self.0 >> 8, other.0 >> 8)
     }
 }
 
@@ -352,7 +409,7 @@ pub struct HostFn {
     pub effects: Effects,
     /// Bit `n` is set if argument `n` is neither kept nor returned, whole or as an interior pointer.
     pub borrows: u16,
-    /// Bit `n` is set if it never writes to alias class `n`, whatever its effects.
+    /// Bit `n` is set if it never writes to alias classes of kind `n`, whatever its effects.
     pub spares: u32,
 }
 
@@ -454,6 +511,10 @@ impl Op {
             Self::Call(Callee::Host(host), _) => host.effects == Effects::Writes,
             _ => false,
         }
+    }
+
+    pub fn writes_memory(self) -> bool {
+        matches!(self, Self::Store(_) | Self::Copy { .. } | Self::Zero { .. }) || self.clobbers_memory()
     }
 
     pub fn is_check(self) -> bool {

@@ -1,7 +1,39 @@
-//! The pipeline.
+//! The passes, and the order in which they run.
+//!
+//! A pass reports whether it changed the graph. Its follow-ups run only if it did, and a pass that found
+//! nothing is not run again until another has changed something, so repetition is cheap.
+
+mod addresses;
+mod blocks;
+mod charges;
+mod constants;
+mod dead_code;
+mod dead_stores;
+mod devirtualise;
+mod divide;
+mod extensions;
+mod flatten;
+mod fold;
+mod forward;
+mod hoist;
+mod inline;
+mod params;
+mod peel;
+mod polls;
+mod ranges;
+mod retype;
+mod rotate;
+mod scalars;
+mod select;
+mod sink;
+mod thread;
+mod unroll;
+mod vectorise;
+mod version;
 
 use crate::ir::Graph;
 use crate::program::Program;
+use crate::verify::verify;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -9,13 +41,188 @@ pub struct Options {
     pub verify: bool,
     /// The names of passes to leave out.
     pub disabled: Vec<String>,
-    /// Stop after the last run of this pass, so that the graph can be printed as it then stands.
+    /// Leave the graph as it stood after the last run of this pass, to be printed.
     pub stop_after: Option<String>,
     /// Treat a poll as a fence.
     pub polls_clobber_memory: bool,
 }
 
+/// What a pass may use besides the graph.
+pub(crate) struct Context<'a> {
+    program: &'a mut dyn Program,
+    inliner: inline::State,
+}
+
+macro_rules! passes {
+    ($($variant:ident $module:ident,)*) => {
+        #[derive(Clone, Copy)]
+        enum Pass { $($variant,)* }
+
+        const PASSES: &[(&str, fn(&mut Graph, &mut Context<'_>) -> bool)] =
+            &[$((stringify!($module), $module::run),)*];
+    };
+}
+
+passes! {
+    Fold fold,
+    Blocks blocks,
+    Params params,
+    DeadCode dead_code,
+    Inline inline,
+    Devirtualise devirtualise,
+    Thread thread,
+    Scalars scalars,
+    Forward forward,
+    Retype retype,
+    Rotate rotate,
+    Flatten flatten,
+    Ranges ranges,
+    Hoist hoist,
+    Charges charges,
+    Version version,
+    Peel peel,
+    DeadStores dead_stores,
+    Select select,
+    Polls polls,
+    Divide divide,
+    Extensions extensions,
+    Vectorise vectorise,
+    Unroll unroll,
+    Sink sink,
+    Addresses addresses,
+    Constants constants,
+}
+
+enum Step {
+    Run(Pass),
+    /// A pass, and if it changed anything, more steps.
+    Then(Pass, &'static [Step]),
+    /// Steps to repeat while they change anything, at most so many times.
+    Repeat(u32, &'static [Step]),
+}
+
+use Pass::*;
+use Step::*;
+
+const TIDY: Step = Repeat(2, &[Run(Params), Run(Fold), Run(DeadCode), Run(Blocks)]);
+const FORWARD: Step = Repeat(3, &[Then(Forward, &[Run(Retype), TIDY])]);
+
+/// Each of these uncovers work for the others: an inlined call lets a closure become scalars, which makes
+/// another callee a constant.
+const SIMPLIFY: &[Step] = &[
+    Repeat(32, &[Then(Inline, &[Run(Fold)])]),
+    TIDY,
+    Repeat(6, &[Then(Scalars, &[Run(Params), Run(Fold), Run(DeadCode)])]),
+    Repeat(6, &[Then(Thread, &[TIDY])]),
+    Then(Retype, &[TIDY]),
+    FORWARD,
+];
+
+const PIPELINE: &[Step] = &[
+    TIDY,
+    Repeat(3, SIMPLIFY),
+    // Guesses come last, once no more callees can be found for certain.
+    Repeat(2, &[Then(Devirtualise, &[Repeat(2, SIMPLIFY)])]),
+    Then(Rotate, &[TIDY]),
+    Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)]),
+    Then(Ranges, &[TIDY, Then(Thread, &[TIDY])]),
+    // Before versioning, which needs invariant lengths and limits.
+    Then(Hoist, &[TIDY]),
+    Then(Charges, &[TIDY, Run(Hoist)]),
+    Then(Version, &[TIDY, Run(Hoist)]),
+    // For what hoisting and versioning had to leave.
+    Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),
+    Run(DeadStores),
+    // After threading and ranges, which learn from branches.
+    Repeat(2, &[Then(Select, &[TIDY])]),
+    Then(Polls, &[Run(Blocks)]),
+    // From here on, little that ranges relies on is left.
+    Then(Divide, &[TIDY]),
+    Then(Vectorise, &[TIDY]),
+    Then(Extensions, &[TIDY]),
+    Then(Unroll, &[TIDY]),
+    // From here on nothing may fold: it would undo the placing.
+    Run(Sink),
+    Then(Addresses, &[Run(DeadCode)]),
+    Run(Constants),
+    Run(Blocks),
+];
+
+/// The names that [`Options`] accepts.
+pub fn pass_names() -> impl Iterator<Item = &'static str> {
+    PASSES.iter().map(|pass| pass.0)
+}
+
 /// Runs every pass.
-pub fn optimise(graph: &mut Graph, _program: &mut dyn Program, _options: &Options) {
-    graph.sweep();
+pub fn optimise(graph: &mut Graph, program: &mut dyn Program, options: &Options) {
+    let context = Context { program, inliner: inline::State::new(options.polls_clobber_memory) };
+    let mut runner = Runner { context, options, idle: [false; PASSES.len()], snapshot: None };
+    runner.check(graph, "building");
+    if options.polls_clobber_memory {
+        polls::add_fences(graph);
+    }
+    runner.steps(graph, PIPELINE);
+    if let Some(snapshot) = runner.snapshot {
+        *graph = snapshot;
+    }
+}
+
+/// Runs one pass, and says whether it changed the graph.
+#[cfg(test)]
+pub(crate) fn run_pass(name: &str, graph: &mut Graph, program: &mut dyn Program) -> bool {
+    let (_, run) = PASSES.iter().find(|pass| pass.0 == name).expect("the name of a pass");
+    run(graph, &mut Context { program, inliner: inline::State::new(false) })
+}
+
+struct Runner<'a> {
+    context: Context<'a>,
+    options: &'a Options,
+    /// The passes that have found nothing to do in the graph as it stands.
+    idle: [bool; PASSES.len()],
+    snapshot: Option<Graph>,
+}
+
+impl Runner<'_> {
+    fn steps(&mut self, graph: &mut Graph, steps: &[Step]) -> bool {
+        let mut changed = false;
+        for step in steps {
+            match *step {
+                Run(pass) => changed |= self.run(graph, pass),
+                Then(pass, rest) => {
+                    if self.run(graph, pass) {
+                        self.steps(graph, rest);
+                        changed = true;
+                    }
+                }
+                Repeat(most, body) => {
+                    changed |= (0..most).take_while(|_| self.steps(graph, body)).count() > 0
+                }
+            }
+        }
+        changed
+    }
+
+    fn run(&mut self, graph: &mut Graph, pass: Pass) -> bool {
+        let (name, run) = PASSES[pass as usize];
+        let skipped =
+            self.idle[pass as usize] || self.options.disabled.iter().any(|disabled| disabled == name);
+        let changed = !skipped && run(graph, &mut self.context);
+        self.idle[pass as usize] = true;
+        if changed {
+            self.idle.fill(false);
+            self.check(graph, name);
+        }
+        if self.options.stop_after.as_deref() == Some(name) {
+            self.snapshot = Some(graph.clone());
+        }
+        changed
+    }
+
+    fn check(&self, graph: &Graph, stage: &str) {
+        if self.options.verify
+            && let Err(error) = verify(graph)
+        {
+            panic!("invalid SSA after {stage}: {error}\n{graph}");
+        }
+    }
 }

@@ -1,0 +1,285 @@
+//! Inlines calls of constant callees, one level in each run.
+//!
+//! Folding between runs turns loads from closures into constants, so a chain of iterators unwinds level by
+//! level. A callee may be larger the more the call stands to gain: in a loop, or when inlining exposes a
+//! closure made here. Each callee is built and tidied once, and judged by its size on the paths that are not
+//! cold.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Context, blocks, dead_code, fold, polls};
+use crate::analysis::alias::root;
+use crate::analysis::loops::Nest;
+use crate::entity::Table;
+use crate::ir::*;
+use crate::program::Candidate;
+
+/// No larger than the call itself.
+const TINY: usize = 12;
+const SMALL: usize = 45;
+const IN_LOOP: usize = 130;
+const HOT_IN_LOOP: usize = 220;
+const EXPOSES_CLOSURE: usize = 600;
+/// Beyond this size, a graph takes in only tiny callees.
+const GRAPH_BUDGET: usize = 2500;
+const MAX_DEPTH: usize = 24;
+/// A function is copied into itself only while it stays this small.
+const RECURSION_BUDGET: usize = 130;
+/// Keeps frames small, as stacks come in segments.
+const MAX_SLOT_BYTES: u32 = 1024;
+
+pub(super) struct State {
+    fence_polls: bool,
+    bodies: FxHashMap<u64, Option<Rc<Body>>>,
+    /// The indirect calls that already have their guesses beside them.
+    pub guessed: Vec<Site>,
+}
+
+impl State {
+    pub fn new(fence_polls: bool) -> Self {
+        Self { fence_polls, bodies: FxHashMap::default(), guessed: Vec::new() }
+    }
+}
+
+struct Body {
+    graph: Graph,
+    order: Vec<Block>,
+    /// Without the cold blocks.
+    size: usize,
+    loops: bool,
+    /// The parameters that it calls, or loads a callee from.
+    called_params: Vec<usize>,
+}
+
+impl Body {
+    fn of(function: u64, context: &mut Context<'_>) -> Option<Rc<Self>> {
+        if !context.inliner.bodies.contains_key(&function) {
+            let body = context.program.graph(function).and_then(|graph| Self::prepare(graph, context));
+            context.inliner.bodies.insert(function, body.map(Rc::new));
+        }
+        context.inliner.bodies[&function].clone()
+    }
+
+    fn prepare(mut graph: Graph, context: &mut Context<'_>) -> Option<Self> {
+        if context.inliner.fence_polls {
+            polls::add_fences(&mut graph);
+        }
+        for pass in [fold::run, dead_code::run, blocks::run] {
+            pass(&mut graph, context);
+        }
+        if graph.catch.is_some()
+            || graph.slots.iter().map(|(_, slot)| slot.size).sum::<u32>() > MAX_SLOT_BYTES
+        {
+            return None;
+        }
+        let nest = Nest::new(&graph);
+        let hot: Vec<_> = nest.cfg.order.iter().copied().filter(|&block| !nest.cold[block]).collect();
+        let calls = graph.insts_in(&hot).filter(|&inst| matches!(graph[inst].op, Op::Call(Callee::Guest, _)));
+        let called_params = calls.filter_map(|call| origin_param(&graph, graph[call].args[0])).collect();
+        let (size, loops) = (graph.cost(&hot), !nest.loops.is_empty());
+        Some(Self { graph, order: nest.cfg.order, size, loops, called_params })
+    }
+
+    /// Whether the call's operands and results are those that the body has.
+    fn matches(&self, graph: &Graph, call: Value) -> bool {
+        let Op::Call(_, returns) = graph[call].op else { return false };
+        let operands = graph[call].args[1..].iter().map(|&arg| graph[arg].ty);
+        graph.returns[returns] == self.graph.results
+            && operands.eq(self.graph.params().iter().map(|&param| self.graph[param].ty))
+    }
+}
+
+/// The parameter that `value` is, or is loaded through.
+fn origin_param(graph: &Graph, mut value: Value) -> Option<usize> {
+    while let Op::Load(_) = graph[value].op {
+        value = graph[value].args[0];
+    }
+    graph.params().iter().position(|&param| param == value)
+}
+
+pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
+    let mut calls = guest_calls(graph);
+    calls.retain(|&(_, call)| graph.as_int(graph[call].args[0]).is_some());
+    if calls.is_empty() {
+        return false;
+    }
+    let nest = Nest::new(graph);
+    // The budget goes to the deepest loops first.
+    calls.sort_by_key(|&(block, _)| (nest.cold[block], std::cmp::Reverse(nest.depth(block))));
+    let mut size = graph.cost(&nest.cfg.order);
+    let mut chosen = FxHashMap::default();
+    for (block, call) in calls {
+        let function = graph.as_int(graph[call].args[0]).unwrap_or_default() as u64;
+        let Some(candidate) = context.program.candidate(function) else { continue };
+        let prospect = Prospect { graph, nest: &nest, block, call, function, candidate: &candidate, size };
+        let note = match prospect.judge(context) {
+            Ok(body) => {
+                size += body.graph.cost(&body.order);
+                chosen.insert(call, body);
+                format!("inlined {}", candidate.name)
+            }
+            Err(_) if nest.cold[block] => continue,
+            Err(reason) => format!("did not inline {}: {reason}", candidate.name),
+        };
+        let site = graph[call].site;
+        graph.notes.retain(|old| {
+            old.0 != site || !old.1.starts_with(&format!("did not inline {}:", candidate.name))
+        });
+        graph.note(site, note);
+    }
+    if chosen.is_empty() {
+        return false;
+    }
+    let mut continuations = FxHashMap::default();
+    for &block in &nest.cfg.order {
+        for index in (0..graph[block].insts.len()).rev() {
+            let call = graph[block].insts[index];
+            if let Some(body) = chosen.get(&call) {
+                continuations.insert(call, splice(graph, block, index, body));
+            }
+        }
+    }
+    redirect_results(graph, &continuations);
+    true
+}
+
+pub(super) fn guest_calls(graph: &Graph) -> Vec<(Block, Value)> {
+    let insts =
+        graph.order().into_iter().flat_map(|block| graph[block].insts.iter().map(move |&inst| (block, inst)));
+    insts.filter(|&(_, inst)| matches!(graph[inst].op, Op::Call(Callee::Guest, _))).collect()
+}
+
+/// Makes the results of each call those parameters of its continuation.
+pub(super) fn redirect_results(graph: &mut Graph, continuations: &FxHashMap<Value, Block>) {
+    for value in graph.values.keys() {
+        if let Op::Result(index) = graph[value].op
+            && let Some(&rest) = continuations.get(&graph[value].args[0])
+        {
+            graph.replace(value, graph[rest].params[index as usize]);
+        }
+    }
+    graph.sweep();
+}
+
+/// Removes the call at `index`. The code after it moves to the block returned, whose parameters stand for
+/// the call's results.
+pub(super) fn cut_at_call(graph: &mut Graph, block: Block, index: usize) -> Block {
+    let rest = graph.split(block, index + 1);
+    if let Some(Op::Call(_, returns)) = graph[block].insts.pop().map(|call| graph[call].op) {
+        for ty in graph.returns[returns].clone() {
+            graph.add_param(rest, ty);
+        }
+    }
+    rest
+}
+
+/// A call that might be inlined.
+pub(super) struct Prospect<'a> {
+    pub graph: &'a Graph,
+    pub nest: &'a Nest,
+    pub block: Block,
+    pub call: Value,
+    pub function: u64,
+    pub candidate: &'a Candidate,
+    /// Of the graph, with what has been chosen so far.
+    pub size: usize,
+}
+
+impl Prospect<'_> {
+    pub fn is_worthwhile(&self, context: &mut Context<'_>) -> bool {
+        self.judge(context).is_ok()
+    }
+
+    fn judge(&self, context: &mut Context<'_>) -> Result<Rc<Body>, &'static str> {
+        let Self { graph, call, .. } = *self;
+        let operands = &graph[call].args[1..];
+        let is_fresh = |value: Value| matches!(graph[root(graph, value)].op, Op::Alloc { .. });
+        let frames = || graph.frames(graph[call].site);
+        if frames().count() > MAX_DEPTH {
+            return Err("nested too deeply");
+        }
+        let starved = self.nest.cold[self.block] || self.size > GRAPH_BUDGET;
+        let usual = match (self.nest.depth(self.block) > 0, self.candidate.hot) {
+            _ if starved => TINY,
+            (true, true) => HOT_IN_LOOP,
+            (true, false) => IN_LOOP,
+            (false, _) if operands.iter().any(|&operand| is_fresh(operand)) => 2 * SMALL,
+            (false, _) => SMALL,
+        };
+        let may_be_closure =
+            |value: Value| is_fresh(value) || graph.as_int(value).is_some_and(|bits| bits > 0xffff);
+        let promising =
+            !starved && (is_fresh(operands[0]) || operands[1..].iter().any(|&arg| may_be_closure(arg)));
+        let too_large = if self.size > GRAPH_BUDGET { "the caller is too large" } else { "too large" };
+        if self.candidate.size as usize > 3 * if promising { EXPOSES_CLOSURE } else { usual } {
+            return Err(too_large);
+        }
+        let body = Body::of(self.function, context).ok_or("it needs a frame of its own")?;
+        if !body.matches(graph, call) {
+            return Err("its signature differs");
+        }
+        if frames().any(|frame| frame.function == self.function) && !is_fresh(operands[0]) {
+            let fits = !starved && !body.loops && self.size + body.size <= RECURSION_BUDGET;
+            return if fits { Ok(body) } else { Err("recursive") };
+        }
+        let exposes_closure = is_fresh(operands[0])
+            || body.called_params.iter().any(|&index| index > 0 && may_be_closure(operands[index]));
+        let limit = match (exposes_closure && !starved, body.loops) {
+            (true, _) => EXPOSES_CLOSURE,
+            // A call costs little beside a long loop, which is better off with all the registers.
+            (false, true) => usual.min(2 * SMALL),
+            (false, false) => usual,
+        };
+        if body.size <= limit { Ok(body) } else { Err(too_large) }
+    }
+}
+
+/// Replaces the call at `index` with a copy of `body`, and returns the continuation.
+fn splice(graph: &mut Graph, block: Block, index: usize, body: &Body) -> Block {
+    let call = graph[block].insts[index];
+    let rest = cut_at_call(graph, block, index);
+    let callee = &body.graph;
+    let (first_site, first_slot) = (graph.sites.len() as u32, graph.slots.len() as u32);
+    let site_of = |site: Site| Site(first_site + site.0);
+    for (_, &data) in callee.sites.iter() {
+        graph.sites.push(SiteData { parent: Some(data.parent.map_or(graph[call].site, site_of)), ..data });
+    }
+    for (_, &data) in callee.slots.iter() {
+        graph.slots.push(data);
+    }
+    let mut blocks = callee.block_table(rest);
+    body.order.iter().for_each(|&original| blocks[original] = graph.add_block());
+    let mut values: Table<Value, Value> = callee.value_table(call);
+    for (value, data) in callee.values.iter() {
+        match data.op {
+            Op::SlotAddr(slot) => {
+                values[value] = graph.leaf(Op::SlotAddr(Slot(first_slot + slot.0)), data.ty)
+            }
+            op if op.is_leaf() => values[value] = graph.leaf(op, data.ty),
+            _ => {}
+        }
+    }
+    for &original in &body.order {
+        let mut data = callee[original].clone();
+        for value in data.params.iter_mut().chain(&mut data.insts) {
+            let ValueData { mut op, ty, ref args, site, .. } = callee[*value];
+            if let Op::Call(_, returns) = &mut op {
+                *returns = graph.intern_returns(&callee.returns[*returns]);
+            }
+            let args: Values = args.iter().map(|&arg| values[arg]).collect();
+            values[*value] = graph.make(op, ty, &args, site_of(site));
+            *value = values[*value];
+        }
+        data.end.uses_mut().for_each(|value| *value = values[*value]);
+        data.end.edges.iter_mut().for_each(|edge| edge.target = blocks[edge.target]);
+        if data.end.kind == Exit::Return {
+            data.end = Terminator::jump(Edge::new(rest, &data.end.args));
+        }
+        data.loop_site = data.loop_site.map(site_of);
+        graph[blocks[original]] = data;
+    }
+    graph[block].end = Terminator::jump(Edge::new(blocks[Graph::ENTRY], &graph[call].args[1..]));
+    rest
+}

@@ -1,0 +1,61 @@
+//! Removes the polls of an innermost loop that is sure to end soon: it has a small constant trip count, or
+//! every iteration steps through memory, so it cannot outlast one pass over an object. The loops around it
+//! keep their polls.
+
+use super::Context;
+use crate::analysis::induction::Induction;
+use crate::analysis::loops::{Loop, Nest};
+use crate::ir::*;
+
+const MAX_TRIPS: u32 = 1024;
+const MAX_COST: usize = 200;
+
+pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
+    let nest = Nest::canonical(graph);
+    let mut changed = false;
+    for natural in nest.kernels() {
+        let polls = graph.insts_in(&natural.blocks).any(|inst| graph[inst].op == Op::Poll);
+        if polls && is_brief(graph, &nest, natural) {
+            remove(graph, &natural.blocks);
+            graph.note_loop(natural, "has no pre-emption poll, as it must end soon");
+            changed = true;
+        }
+    }
+    changed
+}
+
+fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
+    let hides_cycle = natural.blocks[1..].iter().any(|&block| nest.cfg.closes_cycle(block));
+    if hides_cycle || graph.cost(&natural.blocks) > MAX_COST || nest.calls(graph, natural) {
+        return false;
+    }
+    let induction = Induction::new(graph, nest, natural);
+    let steps_through_memory = |&inst: &Value| {
+        let stride = || induction.stride(graph, graph[inst].args[0])?.as_constant();
+        matches!(graph[inst].op, Op::Load(_) | Op::Store(_)) && stride().is_some_and(|stride| stride != 0)
+    };
+    let mut spine = natural.blocks.iter().filter(|&&block| nest.is_on_spine(natural, block));
+    spine.any(|&block| graph[block].insts.iter().any(steps_through_memory))
+        || induction
+            .counted(graph)
+            .and_then(|counted| induction.constant_trips(graph, counted, MAX_TRIPS))
+            .is_some()
+}
+
+pub(super) fn remove(graph: &mut Graph, blocks: &[Block]) {
+    for &block in blocks {
+        graph.blocks[block].insts.retain(|&inst| graph.values[inst].op != Op::Poll);
+    }
+}
+
+/// Lets other threads' writes show after each poll.
+pub(super) fn add_fences(graph: &mut Graph) {
+    for block in graph.order() {
+        graph.rewrite(block, |emit, inst| {
+            emit.keep(inst);
+            if emit.graph[inst].op == Op::Poll {
+                emit.push(Op::Fence, Type::Void, &[]);
+            }
+        });
+    }
+}

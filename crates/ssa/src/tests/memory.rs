@@ -1,0 +1,102 @@
+//! The passes on loads, stores and objects.
+
+use super::*;
+
+#[test]
+fn a_load_is_reused_across_a_store_of_another_class() {
+    let with = |class| {
+        format!(
+            "b0(p, q): a = load.i64 p class 1; store.i64 q, 5 class {class}; b = load.i64 p class 1; return a, b"
+        )
+    };
+    assert_passes(
+        "forward",
+        &with(2),
+        "b0(p, q): a = load.i64 p class 1; store.i64 q, 5 class 2; return a, a",
+    );
+    assert_declines("forward", &with(1));
+    assert_declines("forward", &with(0));
+}
+
+#[test]
+fn only_an_immutable_load_is_reused_across_a_call() {
+    let with =
+        |flag| format!("b0(p): a = load.i64 p {flag}; t = call 9, 0; b = load.i64 p {flag}; return a, b");
+    assert_passes("fold", &with("immutable"), "b0(p): a = load.i64 p immutable; t = call 9, 0; return a, a");
+    assert_declines("fold", &with(""));
+    assert_declines("forward", &with(""));
+}
+
+#[test]
+fn a_stored_value_is_carried_round_a_loop() {
+    assert_passes(
+        "forward",
+        "b0(p): store.i64 p, 0; jump b1; b1: a = load.i64 p; b = add a, 1; store.i64 p, b; branch b, b1, b2; b2: return",
+        "b0(p): store.i64 p, 0; jump b1(0); b1(a): b = add a, 1; store.i64 p, b; branch b, b1(b), b2; b2: return",
+    );
+}
+
+#[test]
+fn a_value_is_not_carried_to_another_address() {
+    assert_declines(
+        "forward",
+        "b0(p): jump b1(p); b1(q): a = load.i64 q; store.i64 q, 1; branch a, b1(a), b2; b2: return",
+    );
+}
+
+#[test]
+fn an_overwritten_store_goes_unless_a_check_could_show_it() {
+    assert_passes(
+        "dead_stores",
+        "b0(p): store.i64 p, 1; store.i64 p, 2; return",
+        "b0(p): store.i64 p, 2; return",
+    );
+    assert_declines("dead_stores", "b0(p, c): store.i64 p, 1; check.other c, 9, 0; store.i64 p, 2; return");
+}
+
+#[test]
+fn fresh_memory_is_not_cleared_again() {
+    assert_passes(
+        "dead_stores",
+        "b0: p = alloc.16; store.i64 p, 0 +8; return p",
+        "b0: p = alloc.16; return p",
+    );
+    assert_declines("dead_stores", "b0: p = alloc.16; t = call 9, p; store.i64 p, 0 +8; return p");
+}
+
+#[test]
+fn an_object_that_does_not_escape_becomes_values() {
+    assert_passes(
+        "scalars fold dead_code",
+        "b0(q, x): p = alloc.16; store.i64 p, x; copy.16 q, p; return",
+        "b0(q, x): store.i64 q, x; store.i64 q, 0 +8; return",
+    );
+    assert_declines("scalars", "b0(q, x): p = alloc.16; store.i64 p, x; store.i64 q, p; return");
+}
+
+#[test]
+fn an_indexed_object_that_does_not_escape_moves_to_the_stack() {
+    assert_passes(
+        "scalars",
+        "b0(i): p = alloc.16; q = ptradd p, i; x = load.u8 q; return x",
+        "slot s0 16 8; b0(i): zero.16 &s0; q = ptradd &s0, i; x = load.u8 q; return x",
+    );
+}
+
+#[test]
+fn the_catch_slot_stays_in_memory() {
+    assert_declines("scalars", "slot s0 8 8; catch s0 7; b0(x): store.i64 &s0, x; return");
+}
+
+#[test]
+fn a_constant_index_step_joins_the_offset() {
+    let with = |shift| {
+        format!("b0(p, i): j = add i, -1; k = shl j, {shift}; q = ptradd p, k; x = load.i64 q; return x")
+    };
+    assert_passes(
+        "addresses dead_code",
+        &with(3),
+        "b0(p, i): k = shl i, 3; q = ptradd p, k; x = load.i64 q -8; return x",
+    );
+    assert_declines("addresses", &with(5));
+}
