@@ -9,14 +9,14 @@ pub struct Candidate {
     pub name: String,
     /// Roughly how many instructions its graph has.
     pub size: u32,
-    /// Whether the profile shows it, or a loop in it, to be hot.
+    /// Whether the profile shows the call to be made often.
     pub hot: bool,
 }
 
 /// The rest of the program. Functions are named by the address of their function object.
 pub trait Program {
     /// `None` if `function` must not be inlined.
-    fn candidate(&mut self, _function: u64) -> Option<Candidate> {
+    fn candidate(&mut self, _function: u64, _call: &SiteData) -> Option<Candidate> {
         None
     }
 

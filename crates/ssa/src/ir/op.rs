@@ -362,7 +362,7 @@ pub struct Access {
     pub width: Width,
     pub offset: i32,
     pub class: AliasClass,
-    /// Of a load: the place is initialised before it is first loaded, and never changes afterwards.
+    /// The place is initialised before it is first loaded, and never changes afterwards.
     pub immutable: bool,
     /// Of a load: it cannot fault, so it may move above branches and checks.
     pub speculable: bool,
@@ -389,13 +389,13 @@ impl Access {
 }
 
 named! {
-    /// What a host function may do, from least to most. An unused call below `Writes` is dropped.
+    /// What a host function may do, from least to most. An unused call that only reads is dropped.
     Effects {
         /// The results depend on the arguments alone.
         Pure "pure",
         /// The results depend on the arguments and memory.
         Reads "reads",
-        /// May read memory and collect; writes only to memory that it allocates.
+        /// May read memory, collect and fail; writes only to memory that it allocates.
         Allocates "allocates",
         /// Anything at all.
         Writes "writes",
@@ -500,6 +500,7 @@ impl Op {
         match self {
             Self::Store(_) | Self::Copy { .. } | Self::Zero { .. } | Self::Fence | Self::Set(_) => true,
             Self::Check(..) | Self::Checked(..) | Self::Poll => true,
+            Self::Call(Callee::Host(host), _) => host.effects >= Effects::Allocates,
             _ => self.clobbers_memory(),
         }
     }

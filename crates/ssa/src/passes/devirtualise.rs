@@ -28,7 +28,7 @@ pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
         let seen = context.program.targets(&graph.sites[site]);
         let mut guesses = Vec::new();
         for &function in seen.iter().take(MAX_GUESSES) {
-            let Some(candidate) = context.program.candidate(function) else { continue };
+            let Some(candidate) = context.program.candidate(function, &graph.sites[site]) else { continue };
             let prospect =
                 Prospect { graph, nest: &nest, block, call, function, candidate: &candidate, size };
             if prospect.is_worthwhile(context) {

@@ -112,7 +112,9 @@ pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
     let mut chosen = FxHashMap::default();
     for (block, call) in calls {
         let function = graph.as_int(graph[call].args[0]).unwrap_or_default() as u64;
-        let Some(candidate) = context.program.candidate(function) else { continue };
+        let Some(candidate) = context.program.candidate(function, &graph.sites[graph[call].site]) else {
+            continue;
+        };
         let prospect = Prospect { graph, nest: &nest, block, call, function, candidate: &candidate, size };
         let note = match prospect.judge(context) {
             Ok(body) => {
@@ -204,7 +206,7 @@ impl Prospect<'_> {
         let usual = match (self.nest.depth(self.block) > 0, self.candidate.hot) {
             _ if starved => TINY,
             (true, true) => HOT_IN_LOOP,
-            (true, false) => IN_LOOP,
+            (true, false) | (false, true) => IN_LOOP,
             (false, _) if operands.iter().any(|&operand| is_fresh(operand)) => 2 * SMALL,
             (false, _) => SMALL,
         };

@@ -65,7 +65,7 @@ impl Functions {
 }
 
 impl Program for Functions {
-    fn candidate(&mut self, function: u64) -> Option<Candidate> {
+    fn candidate(&mut self, function: u64, _: &SiteData) -> Option<Candidate> {
         let size = self.get(function)?.values.len() as u32 / 4;
         Some(Candidate { name: format!("f{function}"), size, hot: true })
     }

@@ -93,3 +93,17 @@ fn division_by_constants_is_exact() {
         }
     }
 }
+
+#[test]
+fn random_programs_exercise_every_pass() {
+    let text = |seed: u64, disabled: &[&str]| {
+        let mut functions = generator::program(&mut Random(seed));
+        let mut graph = functions.0[2].1.clone();
+        let disabled = disabled.iter().map(|&name| name.to_owned()).collect();
+        optimise(&mut graph, &mut functions, &Options { disabled, ..Options::default() });
+        graph.to_string()
+    };
+    let idle: Vec<_> =
+        pass_names().filter(|&name| (0..300).all(|seed| text(seed, &[]) == text(seed, &[name]))).collect();
+    assert_eq!(idle, [""; 0]);
+}

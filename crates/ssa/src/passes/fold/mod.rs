@@ -298,7 +298,7 @@ impl Folder<'_> {
 
     fn remember_store(&mut self, access: Access, address: Value, value: Value) {
         self.available.insert(loaded(access, address, self.epoch), (self.block, value));
-        if is_object(self.graph, address) && access.width.bytes() == 8 {
+        if access.immutable || is_object(self.graph, address) && access.width.bytes() == 8 {
             self.available.insert(loaded(access, address, 0), (self.block, value));
         }
     }
