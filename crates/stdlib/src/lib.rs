@@ -25,5 +25,5 @@ pub fn packages() -> impl Iterator<Item = &'static str> {
 
 /// The native with this qualified name, such as `os.sysRead`.
 pub fn native(name: &str) -> Option<Native> {
-    NATIVE_TABLES.iter().copied().flatten().find(|native| native.name == name).copied()
+    gyre_runtime::NATIVES.iter().chain(NATIVE_TABLES).copied().flatten().find(|native| native.name == name).copied()
 }
