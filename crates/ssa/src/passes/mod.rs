@@ -5,6 +5,7 @@
 
 mod addresses;
 mod blocks;
+mod bytes;
 mod charges;
 mod constants;
 mod dead_code;
@@ -17,6 +18,7 @@ mod fold;
 mod forward;
 mod hoist;
 mod inline;
+mod multiply;
 mod params;
 mod peel;
 mod polls;
@@ -82,12 +84,14 @@ passes! {
     Version version,
     Peel peel,
     DeadStores dead_stores,
+    Bytes bytes,
     Select select,
     Polls polls,
     Divide divide,
     Extensions extensions,
     Vectorise vectorise,
     Unroll unroll,
+    Multiply multiply,
     Sink sink,
     Addresses addresses,
     Constants constants,
@@ -133,6 +137,7 @@ const PIPELINE: &[Step] = &[
     // For what hoisting and versioning had to leave.
     Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),
     Run(DeadStores),
+    Then(Bytes, &[TIDY]),
     // After threading and ranges, which learn from branches.
     Repeat(2, &[Then(Select, &[TIDY])]),
     Then(Polls, &[Run(Blocks)]),
@@ -142,6 +147,7 @@ const PIPELINE: &[Step] = &[
     Then(Extensions, &[TIDY]),
     Then(Unroll, &[TIDY]),
     // From here on nothing may fold: it would undo the placing.
+    Run(Multiply),
     Run(Sink),
     Then(Addresses, &[Run(DeadCode)]),
     Run(Constants),

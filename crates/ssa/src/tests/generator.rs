@@ -135,6 +135,7 @@ impl<'a> Generator<'a> {
                 self.b.store(access, address, value);
             }
             6 => self.float_statement(),
+            7 if self.random.below(3) == 0 => self.byte_by_byte(),
             7 => self.object_statement(),
             8 => self.call(),
             9 => {
@@ -285,6 +286,27 @@ impl<'a> Generator<'a> {
         let total = self.b.binary(self.random.pick(ops), total, value);
         let total = width.extension().map_or(total, |extension| self.b.unary(extension, total));
         self.b.bitcast(Type::I64, total).pipe(|bits| self.b.set(var, bits));
+    }
+
+    /// Reads or writes a word, now and then with one byte out of place.
+    fn byte_by_byte(&mut self) {
+        let (count, big_endian, reads) =
+            (self.random.pick(&[2, 3, 4, 8]), self.random.below(2), self.random.below(2) == 0);
+        let mut word = if reads { self.b.int(0) } else { self.expression(1) };
+        for index in 0..count {
+            let shift = 8 * if big_endian == 1 { count - 1 - index } else { index };
+            let access =
+                Access::new(Width::U8, index + i32::from(self.random.below(30) == 0), AliasClass::ANY);
+            if reads {
+                let byte = self.b.load(access, self.b.param(1));
+                let byte = self.b.binary_imm(Binary::Shl, byte, shift.into());
+                word = self.b.binary(Binary::Or, word, byte);
+            } else {
+                let byte = self.b.binary_imm(Binary::ShrU, word, shift.into());
+                self.b.store(access, self.b.param(1), byte);
+            }
+        }
+        self.assign(word);
     }
 
     fn float_statement(&mut self) {

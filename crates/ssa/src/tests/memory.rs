@@ -100,3 +100,20 @@ fn a_constant_index_step_joins_the_offset() {
     );
     assert_declines("addresses", &with(5));
 }
+
+#[test]
+fn bytes_that_make_a_word_are_loaded_together() {
+    let with = |between| {
+        format!("b0(p, q): a = load.u8 p; {between}; b = load.u8 p +1; c = shl b, 8; d = or a, c; return d")
+    };
+    assert_passes("bytes dead_code", &with(""), "b0(p, q): d = load.u16 p; return d");
+    assert_declines("bytes", &with("store.u8 q, 0"));
+}
+
+#[test]
+fn bytes_that_make_a_word_are_stored_together() {
+    let with =
+        |between| format!("b0(p, x): store.u8 p, x; {between}; y = shru x, 8; store.u8 p, y +1; return");
+    assert_passes("bytes dead_code", &with(""), "b0(p, x): store.u16 p, x; return");
+    assert_declines("bytes", &with("check.other x, 9, 0"));
+}

@@ -210,3 +210,13 @@ fn the_verifier_rejects_a_use_that_its_definition_does_not_dominate() {
     let graph: Graph = "b0(c): branch c, b1, b2; b1: x = neg c; jump b2; b2: return x".parse().unwrap();
     assert!(verify(&graph).unwrap_err().to_string().contains("does not dominate"));
 }
+
+#[test]
+fn a_product_becomes_shifts_if_one_addition_is_enough() {
+    assert_passes(
+        "multiply",
+        "b0(x): y = mul x, 24; return y",
+        "b0(x): a = shl x, 1; b = add a, x; y = shl b, 3; return y",
+    );
+    assert_declines("multiply", "b0(x): y = mul x, 11; return y");
+}
