@@ -1,0 +1,104 @@
+// Package sys is the operating system, as far as the host allows.
+//
+// An int result is a negated error number when it is below zero. What the host forbids fails with EPERM.
+// Descriptors belong to the store, and 0, 1 and 2 are the host's streams.
+package sys
+
+// Arguments and Environment return their strings, each followed by a NUL.
+func Arguments() string
+func Environment() string
+
+// The questions that Identity answers.
+const (
+	Pid = iota
+	ParentPid
+	Uid
+	EffectiveUid
+	Gid
+	EffectiveGid
+)
+
+func Identity(question int) int
+func Groups(into []int64) int
+func Hostname() (string, int)
+func Executable() (string, int)
+
+// Read and Write fail with EAGAIN where they would block; Wait then parks the goroutine until the descriptor
+// is ready, the timeout (if it is not negative) has passed, or Wake or Close is called.
+func Read(fd int, b []byte) int
+func Write(fd int, b []byte) int
+func Wait(fd int, writing bool, timeout int64) int
+func Wake(fd int)
+func CanWait(fd int) bool
+
+func Open(path string, flags int, mode uint32) int
+func Adopt(fd int) int
+func Close(fd int) int
+func Pipe() (r, w int)
+func ReadAt(fd int, b []byte, offset int64) int
+func WriteAt(fd int, b []byte, offset int64) int
+func Seek(fd int, offset int64, whence int) int
+func Sync(fd int) int
+func Flock(fd, how int) int
+func Fchdir(fd int) int
+func Fchmod(fd int, mode uint32) int
+func Fchown(fd, uid, gid int) int
+func Ftruncate(fd int, size int64) int
+
+// ReadDir returns every entry as a type byte, a name and a NUL.
+func ReadDir(fd int) (string, int)
+
+// Status has the fields of syscall.Stat_t, in order.
+type Status [16]int64
+
+func Fstat(fd int, into []int64) int
+func Stat(path string, follow bool, into []int64) int
+
+func Access(path string, mode uint32) int
+func Chdir(path string) int
+func Chmod(path string, mode uint32) int
+func Chown(path string, uid, gid int, follow bool) int
+func Getwd() (string, int)
+func Link(old, new string) int
+func Mkdir(path string, mode uint32) int
+func Mkfifo(path string, mode uint32) int
+func Readlink(path string) (string, int)
+func Rename(old, new string) int
+func Rmdir(path string) int
+func Symlink(old, new string) int
+func Truncate(path string, size int64) int
+func Umask(mask int) int
+func Unlink(path string) int
+
+// SetTimes takes seconds and nanoseconds, of access and then of modification.
+func SetTimes(path string, times []int64) int
+
+// Spawn takes strings that are each followed by a NUL. A group of -1 is the parent's, and 0 a new one.
+func Spawn(path, args, env, dir string, files []int64, group int, session bool) int
+
+// Reap waits for a child, and stores its status, its user and system microseconds, and its peak kibibytes.
+func Reap(pid, options int, into []int64) int
+func Kill(pid, signal int) int
+
+// What Handle can do with a signal.
+const (
+	Default = iota
+	Ignore
+	Catch
+)
+
+// Signals returns a descriptor that gives a byte for each signal caught.
+func Signals() int
+func Handle(signal, action int) int
+func IsIgnored(signal int) bool
+
+// Strings splits what Arguments and Environment return.
+func Strings(packed string) []string {
+	list, start := []string{}, 0
+	for i := 0; i < len(packed); i++ {
+		if packed[i] == 0 {
+			list, start = append(list, packed[start:i]), i+1
+		}
+	}
+	return list
+}

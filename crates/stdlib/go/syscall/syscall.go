@@ -1,0 +1,154 @@
+// Package syscall is the part of Linux's system interface that os and ordinary programs use.
+package syscall
+
+import (
+	"errors"
+	"internal/machine"
+	"internal/oserror"
+	"internal/sys"
+	"strconv"
+	"strings"
+)
+
+var Stdin, Stdout, Stderr = 0, 1, 2
+
+type Errno uintptr
+
+func (e Errno) Error() string {
+	if e < Errno(len(errorTexts)) && errorTexts[e] != "" {
+		return errorTexts[e]
+	}
+	return "errno " + strconv.Itoa(int(e))
+}
+
+func (e Errno) Is(target error) bool {
+	switch e {
+	case EACCES, EPERM:
+		return target == oserror.ErrPermission
+	case EEXIST, ENOTEMPTY:
+		return target == oserror.ErrExist
+	case ENOENT:
+		return target == oserror.ErrNotExist
+	case ENOSYS, ENOTSUP:
+		return target == errors.ErrUnsupported
+	}
+	return false
+}
+
+func (e Errno) Timeout() bool   { return e == EAGAIN || e == ETIMEDOUT }
+func (e Errno) Temporary() bool { return e == EINTR || e == EMFILE || e == ENFILE || e.Timeout() }
+
+func failure(result int) error {
+	if result < 0 {
+		return Errno(-result)
+	}
+	return nil
+}
+
+func count(result int) (int, error) { return max(result, -1), failure(result) }
+
+type Signal int
+
+func (s Signal) Signal() {}
+
+func (s Signal) String() string {
+	if s > 0 && int(s) < len(signalTexts) {
+		return signalTexts[s]
+	}
+	return "signal " + strconv.Itoa(int(s))
+}
+
+type Conn interface{ SyscallConn() (RawConn, error) }
+
+type RawConn interface {
+	Control(f func(fd uintptr)) error
+	Read(f func(fd uintptr) (done bool)) error
+	Write(f func(fd uintptr) (done bool)) error
+}
+
+type Timespec struct{ Sec, Nsec int64 }
+type Timeval struct{ Sec, Usec int64 }
+
+func NsecToTimespec(nsec int64) Timespec {
+	rest := (nsec%1e9 + 1e9) % 1e9
+	return Timespec{(nsec - rest) / 1e9, rest}
+}
+
+func NsecToTimeval(nsec int64) Timeval {
+	roundedUp := NsecToTimespec(nsec + 999)
+	return Timeval{roundedUp.Sec, roundedUp.Nsec / 1e3}
+}
+
+func TimespecToNsec(ts Timespec) int64             { return ts.Nano() }
+func TimevalToNsec(tv Timeval) int64               { return tv.Nano() }
+func (ts *Timespec) Nano() int64                   { return ts.Sec*1e9 + ts.Nsec }
+func (tv *Timeval) Nano() int64                    { return tv.Sec*1e9 + tv.Usec*1e3 }
+func (ts *Timespec) Unix() (sec int64, nsec int64) { return ts.Sec, ts.Nsec }
+func (tv *Timeval) Unix() (sec int64, nsec int64)  { return tv.Sec, tv.Usec * 1e3 }
+
+// environment is the store's own copy. It is replaced, never changed, so it needs no lock.
+var environment = sys.Strings(sys.Environment())
+
+func Environ() []string { return append([]string{}, environment...) }
+func Clearenv()         { environment = nil }
+
+func valueIn(entry, key string) (string, bool) {
+	if key == "" || len(entry) <= len(key) || entry[len(key)] != '=' || entry[:len(key)] != key {
+		return "", false
+	}
+	return entry[len(key)+1:], true
+}
+
+func Getenv(key string) (value string, found bool) {
+	for _, entry := range environment {
+		if value, found = valueIn(entry, key); found {
+			break
+		}
+	}
+	return value, found
+}
+
+func Setenv(key, value string) error {
+	if key == "" || strings.ContainsAny(key, "=\x00") || strings.Contains(value, "\x00") {
+		return EINVAL
+	}
+	replaceEntry(key, key+"="+value)
+	return nil
+}
+
+func Unsetenv(key string) error {
+	replaceEntry(key)
+	return nil
+}
+
+func replaceEntry(key string, replacement ...string) {
+	machine.HoldPreemption()
+	var changed []string
+	for _, entry := range environment {
+		if _, found := valueIn(entry, key); found {
+			changed, replacement = append(changed, replacement...), nil
+		} else {
+			changed = append(changed, entry)
+		}
+	}
+	environment = append(changed, replacement...)
+	machine.ReleasePreemption()
+}
+
+func Exit(code int)    { machine.Exit(code) }
+func Getpagesize() int { return 4096 }
+func Getpid() int      { return sys.Identity(sys.Pid) }
+func Getppid() int     { return sys.Identity(sys.ParentPid) }
+func Getuid() int      { return sys.Identity(sys.Uid) }
+func Geteuid() int     { return sys.Identity(sys.EffectiveUid) }
+func Getgid() int      { return sys.Identity(sys.Gid) }
+func Getegid() int     { return sys.Identity(sys.EffectiveGid) }
+
+func Getgroups() (gids []int, err error) {
+	room := make([]int64, 1<<10)
+	n := sys.Groups(room)
+	for _, gid := range room[:max(n, 0)] {
+		gids = append(gids, int(gid))
+	}
+	return gids, failure(n)
+}

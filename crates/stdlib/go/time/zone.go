@@ -1,0 +1,202 @@
+package time
+
+import (
+	"errors"
+	"internal/machine"
+	"internal/sys"
+	"strings"
+	"syscall"
+)
+
+// period is a stretch of time in which a zone's clocks do not change. Its bounds are Unix times.
+type period struct {
+	name       string
+	offset     int
+	dst        bool
+	start, end int64
+}
+
+const beginning, forever = -1 << 63, 1<<63 - 1
+
+var utcPeriod = &period{name: "UTC", start: beginning, end: forever}
+
+type Location struct {
+	name string
+	// rules is the zone's TZif data, and empty for a fixed zone.
+	rules string
+	// latest is the period last looked up.
+	latest *period
+}
+
+var (
+	UTC   *Location = &utc
+	Local *Location = &local
+
+	utc Location
+	// local is filled in at first use: most programs that read the clock never need a zone.
+	local Location
+)
+
+func validRules(rules string) bool
+func bundledRules(name string) string
+func periodAt(rules string, unix int64) (name string, offset int, dst bool, start, end int64)
+
+// stored is loc as a Time holds it.
+func stored(loc *Location) *Location {
+	if loc == &utc {
+		return nil
+	}
+	return loc
+}
+
+func (l *Location) loaded() *Location {
+	if l == &local && local.name == "" {
+		found := localZone()
+		machine.Fence()
+		local = found
+	}
+	return l
+}
+
+func localZone() Location {
+	name, set := syscall.Getenv("TZ")
+	switch name = strings.TrimPrefix(name, ":"); {
+	case !set || name == "/etc/localtime":
+		if rules := readRules("/etc/localtime"); rules != "" {
+			return Location{name: "Local", rules: rules}
+		}
+	case strings.HasPrefix(name, "/"):
+		if rules := readRules(name); rules != "" {
+			return Location{name: name, rules: rules}
+		}
+	case name != "":
+		if loc, err := LoadLocation(name); err == nil && loc.rules != "" {
+			return *loc
+		}
+	}
+	return Location{name: "UTC"}
+}
+
+func (l *Location) String() string {
+	if l == nil || l == &utc {
+		return "UTC"
+	}
+	return l.loaded().name
+}
+
+func (l *Location) periodAt(unix int64) *period {
+	if l == nil {
+		return utcPeriod
+	}
+	p := l.loaded().latest
+	switch {
+	case p != nil && (p.start <= unix && unix < p.end || l.rules == ""):
+		return p
+	case l.rules == "":
+		return utcPeriod
+	}
+	p = new(period)
+	p.name, p.offset, p.dst, p.start, p.end = periodAt(l.rules, unix)
+	l.latest = p
+	return p
+}
+
+func (t Time) period() *period { return t.loc.periodAt(t.Unix()) }
+
+func FixedZone(name string, offset int) *Location {
+	// Unnamed zones of whole hours are shared, so that parsing equal texts gives == times.
+	hours := offset/3600 + 12
+	shared := name == "" && offset%3600 == 0 && uint(hours) < uint(len(hourZones))
+	if shared && hourZones[hours] != nil {
+		return hourZones[hours]
+	}
+	loc := &Location{name: name, latest: &period{name: name, offset: offset, start: beginning, end: forever}}
+	if shared {
+		hourZones[hours] = loc
+	}
+	return loc
+}
+
+var hourZones [27]*Location
+
+// readRules returns "" unless the file can be read and holds a zone.
+func readRules(path string) string {
+	fd := sys.Open(path, 0, 0)
+	if fd < 0 {
+		return ""
+	}
+	defer sys.Close(fd)
+	data := make([]byte, 64<<10)
+	if rules := string(data[:max(sys.Read(fd, data), 0)]); validRules(rules) {
+		return rules
+	}
+	return ""
+}
+
+// LoadLocation looks in $ZONEINFO, the system's database, and then the bundled one.
+func LoadLocation(name string) (*Location, error) {
+	switch {
+	case name == "" || name == "UTC":
+		return UTC, nil
+	case name == "Local":
+		return Local, nil
+	case name[0] == '/' || name[0] == '\\' || strings.Contains(name, ".."):
+		return nil, errors.New("time: invalid location name")
+	}
+	var rules string
+	if dir, _ := syscall.Getenv("ZONEINFO"); dir != "" {
+		rules = readRules(dir + "/" + name)
+	}
+	if rules == "" {
+		rules = readRules("/usr/share/zoneinfo/" + name)
+	}
+	if rules == "" {
+		rules = bundledRules(name)
+	}
+	if rules == "" {
+		return nil, errors.New("unknown time zone " + name)
+	}
+	return &Location{name: name, rules: rules}, nil
+}
+
+func LoadLocationFromTZData(name string, data []byte) (*Location, error) {
+	if rules := string(data); validRules(rules) {
+		return &Location{name: name, rules: rules}, nil
+	}
+	return nil, errors.New("malformed time zone information")
+}
+
+func (t Time) In(loc *Location) Time {
+	if loc == nil {
+		panic("time: missing Location in call to Time.In")
+	}
+	t.loc, t.mono = stored(loc), 0
+	return t
+}
+
+func (t Time) UTC() Time   { return t.In(&utc) }
+func (t Time) Local() Time { return t.In(Local) }
+func (t Time) IsDST() bool { return t.period().dst }
+
+func (t Time) Location() *Location {
+	if t.loc == nil {
+		return UTC
+	}
+	return t.loc
+}
+
+func (t Time) Zone() (name string, offset int) {
+	p := t.period()
+	return p.name, p.offset
+}
+
+func (t Time) ZoneBounds() (start, end Time) {
+	p := t.period()
+	if p.start != beginning {
+		start = Time{sec: p.start + unixEpoch, loc: t.loc}
+	}
+	if p.end != forever {
+		end = Time{sec: p.end + unixEpoch, loc: t.loc}
+	}
+	return start, end
+}
