@@ -60,6 +60,10 @@ impl Place {
         self.offset + i64::from(self.size)
     }
 
+    pub fn is_same(self, other: Self) -> bool {
+        self.covers(other) && self.size == other.size
+    }
+
     pub fn covers(self, other: Self) -> bool {
         self.base == other.base && self.offset <= other.offset && other.end() <= self.end()
     }

@@ -51,7 +51,7 @@ fn gains(graph: &Graph, nest: &Nest, aliases: &Aliases, natural: &Loop) -> bool 
         Op::Check(..) => nest.is_invariant(natural, graph[inst].args[0]),
         Op::Load(_) if let Some(place) = Place::read_by(graph, inst) => {
             let replaces = |write: Value| {
-                let same = |written: Place| written.covers(place) && place.covers(written);
+                let same = |written: Place| written.is_same(place);
                 matches!(graph[write].op, Op::Store(_)) && Place::written_by(graph, write).is_some_and(same)
             };
             let others: Vec<_> = writes.iter().copied().filter(|&write| !replaces(write)).collect();

@@ -117,3 +117,13 @@ fn bytes_that_make_a_word_are_stored_together() {
     assert_passes("bytes dead_code", &with(""), "b0(p, x): store.u16 p, x; return");
     assert_declines("bytes", &with("check.other x, 9, 0"));
 }
+
+#[test]
+fn storing_back_what_was_loaded_does_nothing() {
+    assert_passes(
+        "dead_stores",
+        "b0(p): x = load.i64 p; store.i64 p, x; return x",
+        "b0(p): x = load.i64 p; return x",
+    );
+    assert_declines("dead_stores", "b0(p, q): x = load.i64 p; store.i64 q, 1; store.i64 p, x; return");
+}
