@@ -7,64 +7,77 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 )
 
-// Regexp is a checked expression. Its automaton is built at the first search, and cached by its text.
+// Regexp is a parsed expression. Its automaton is built at the first search.
 type Regexp struct {
-	expr  string
-	mode  int
-	names []string
+	expr    string
+	pattern unsafe.Pointer
+	names   []string
+	longest bool
 }
-
-const (
-	posixSyntax = 1 << iota
-	longestMatch
-)
 
 // Natives. A match is a pair of offsets for each group, -1 for a group that took no part.
 
-// describe returns a comma and a name for each group but the whole, or else an error message.
-func describe(expr string, mode int) string
+// parse returns the names of the groups between commas, or else no pattern and an error message.
+func parse(expr string, posix bool) (pattern unsafe.Pointer, text string)
 
-// literalPrefix returns the prefix, then '$' if that is the whole expression, or else '+'.
-func literalPrefix(expr string, mode int) string
+func literalPrefix(pattern unsafe.Pointer) (prefix string, complete bool)
 
-// find fills as much of a match as there is room for.
-func find(expr string, mode int, text string, match []int) bool
-
-// findMore fills matches, width offsets to each, from the count already there. It returns the new count.
-func findMore(expr string, mode int, text string, matches []int, width, count int) int
+// search fills matches, width offsets to each, after the count already there, and returns the new count.
+// With a width of 0 it only counts one match or none.
+func search(pattern unsafe.Pointer, longest bool, text string, matches []int, width, count int) int
 
 type syntaxError struct{ text string }
 
 func (e *syntaxError) Error() string { return e.text }
 
-func compile(expr string, mode int) (*Regexp, error) {
-	groups := describe(expr, mode)
-	if groups != "" && groups[0] != ',' {
-		return nil, &syntaxError{groups}
-	}
-	return &Regexp{expr, mode, strings.Split(groups, ",")}, nil
+type source struct {
+	expr  string
+	posix bool
 }
 
-func mustCompile(caller, expr string, mode int) *Regexp {
-	re, err := compile(expr, mode)
-	if err != nil {
-		quoted := strconv.Quote(expr)
-		if strconv.CanBackquote(expr) {
-			quoted = "`" + expr + "`"
+// recent spares a program that compiles in a loop from building the same automaton again.
+var recent = map[source]Regexp{}
+
+const mostRecent = 64
+
+func compile(expr string, posix bool) (*Regexp, error) {
+	re, known := recent[source{expr, posix}]
+	if !known {
+		pattern, text := parse(expr, posix)
+		if pattern == nil {
+			return nil, &syntaxError{text}
 		}
-		panic("regexp: " + caller + "(" + quoted + "): " + err.Error())
+		if len(recent) >= mostRecent {
+			clear(recent)
+		}
+		re = Regexp{expr, pattern, strings.Split(text, ","), posix}
+		recent[source{expr, posix}] = re
+	}
+	return &re, nil
+}
+
+func mustCompile(caller, expr string, posix bool) *Regexp {
+	re, err := compile(expr, posix)
+	if err != nil {
+		panic("regexp: " + caller + "(" + quote(expr) + "): " + err.Error())
 	}
 	return re
 }
 
-func Compile(expr string) (*Regexp, error)      { return compile(expr, 0) }
-func CompilePOSIX(expr string) (*Regexp, error) { return compile(expr, posixSyntax|longestMatch) }
-func MustCompile(str string) *Regexp            { return mustCompile("Compile", str, 0) }
-func MustCompilePOSIX(str string) *Regexp {
-	return mustCompile("CompilePOSIX", str, posixSyntax|longestMatch)
+func quote(expr string) string {
+	if strconv.CanBackquote(expr) {
+		return "`" + expr + "`"
+	}
+	return strconv.Quote(expr)
 }
+
+func Compile(expr string) (*Regexp, error)      { return compile(expr, false) }
+func CompilePOSIX(expr string) (*Regexp, error) { return compile(expr, true) }
+func MustCompile(str string) *Regexp            { return mustCompile("Compile", str, false) }
+func MustCompilePOSIX(str string) *Regexp       { return mustCompile("CompilePOSIX", str, true) }
 
 func MatchString(pattern string, s string) (matched bool, err error) {
 	re, err := Compile(pattern)
@@ -93,7 +106,7 @@ func QuoteMeta(s string) string {
 
 func (re *Regexp) String() string                      { return re.expr }
 func (re *Regexp) Copy() *Regexp                       { return new(*re) }
-func (re *Regexp) Longest()                            { re.mode |= longestMatch }
+func (re *Regexp) Longest()                            { re.longest = true }
 func (re *Regexp) NumSubexp() int                      { return len(re.names) - 1 }
 func (re *Regexp) SubexpNames() []string               { return re.names }
 func (re *Regexp) AppendText(b []byte) ([]byte, error) { return append(b, re.expr...), nil }
@@ -116,10 +129,7 @@ func (re *Regexp) SubexpIndex(name string) int {
 	return -1
 }
 
-func (re *Regexp) LiteralPrefix() (prefix string, complete bool) {
-	marked := literalPrefix(re.expr, re.mode)
-	return marked[:len(marked)-1], marked[len(marked)-1] == '$'
-}
+func (re *Regexp) LiteralPrefix() (prefix string, complete bool) { return literalPrefix(re.pattern) }
 
 // drain reads all of r. A rune that came from one invalid byte stays one invalid byte.
 func drain(r io.RuneReader) string {
@@ -140,7 +150,7 @@ func drain(r io.RuneReader) string {
 func (re *Regexp) full() int { return 2 * len(re.names) }
 
 func (re *Regexp) first(text string, width int) []int {
-	if match := make([]int, width); find(re.expr, re.mode, text, match) {
+	if match := make([]int, width); search(re.pattern, re.longest, text, match, width, 0) > 0 {
 		return match
 	}
 	return nil
@@ -157,7 +167,7 @@ func (re *Regexp) all(text string, width, limit int) []int {
 		grown := make([]int, room*width)
 		copy(grown, matches)
 		matches = grown
-		if count = findMore(re.expr, re.mode, text, matches, width, count); count < room {
+		if count = search(re.pattern, re.longest, text, matches, width, count); count < room {
 			break
 		}
 	}
@@ -200,7 +210,7 @@ func groups[T any](part func([]int) T) func([]int) []T {
 
 func itself(match []int) []int { return match }
 
-func (re *Regexp) MatchString(s string) bool        { return find(re.expr, re.mode, s, nil) }
+func (re *Regexp) MatchString(s string) bool        { return search(re.pattern, false, s, nil, 0, 0) > 0 }
 func (re *Regexp) Match(b []byte) bool              { return re.MatchString(view.String(b)) }
 func (re *Regexp) MatchReader(r io.RuneReader) bool { return re.MatchString(drain(r)) }
 

@@ -154,14 +154,14 @@ func Atoi(s string) (int, error) {
 	return int(wide), refusal("Atoi", s, err)
 }
 
-// floatLength measures the float at the start of s, or returns 0.
-func floatLength(s string) int
-
-// floatValue converts text that floatLength accepts whole.
-func floatValue(s string, bitSize int) float64
+// floatPrefix converts the float at the start of s. Its length is 0 if there is none.
+func floatPrefix(s string, bitSize int) (f float64, length int)
 
 func parseFloat(s string, bitSize int) (float64, error) {
-	f := floatValue(s, bitSize)
+	f, length := floatPrefix(s, bitSize)
+	if length == 0 || length < len(s) {
+		return 0, ErrSyntax
+	}
 	// The words for infinity end in a letter that ends no number.
 	if f-f != 0 && f == f && s[len(s)-1] <= '9' {
 		return f, ErrRange
@@ -170,9 +170,6 @@ func parseFloat(s string, bitSize int) (float64, error) {
 }
 
 func ParseFloat(s string, bitSize int) (float64, error) {
-	if s == "" || floatLength(s) != len(s) {
-		return 0, refusal("ParseFloat", s, ErrSyntax)
-	}
 	f, err := parseFloat(s, bitSize)
 	return f, refusal("ParseFloat", s, err)
 }
@@ -182,7 +179,7 @@ func complexParts(s string) (re, im string, ok bool) {
 	if len(s) > 1 && s[0] == '(' && s[len(s)-1] == ')' {
 		s = s[1 : len(s)-1]
 	}
-	n := floatLength(s)
+	_, n := floatPrefix(s, 64)
 	first, rest := s[:n], s[n:]
 	switch {
 	case n == 0:
@@ -196,7 +193,7 @@ func complexParts(s string) (re, im string, ok bool) {
 	case rest[0] == '+' && len(rest) > 1 && rest[1] != '+':
 		rest = rest[1:] // NaN takes no sign
 	}
-	n = floatLength(rest)
+	_, n = floatPrefix(rest, 64)
 	return first, rest[:n], n > 0 && rest[n:] == "i"
 }
 

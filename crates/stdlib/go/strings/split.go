@@ -83,18 +83,9 @@ func Lines(s string) iter.Seq[string] {
 	}
 }
 
-// countFields counts the runs of s that are not white space.
-func countFields(s string) int
+// Natives.
 
-// fillFields stores those runs, which share the memory of s.
-func fillFields(fields []string, s string)
-
-func Fields(s string) []string {
-	fields := make([]string, countFields(s))
-	fillFields(fields, s)
-	return fields
-}
-
+func Fields(s string) []string
 func isSpace(r rune) bool
 
 func FieldsSeq(s string) iter.Seq[string] {

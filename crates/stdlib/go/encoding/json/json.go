@@ -27,17 +27,17 @@ func (n Number) Float64() (float64, error) { return strconv.ParseFloat(string(n)
 func (n Number) Int64() (int64, error)     { return strconv.ParseInt(string(n), 10, 64) }
 
 func isNumber(s string) bool {
-	return s != "" && (s[0] == '-' || s[0]-'0' < 10) && s[len(s)-1] > ' ' && jsontext.Fault(s) == ""
+	return s != "" && (s[0] == '-' || s[0]-'0' < 10) && s[len(s)-1] > ' ' && jsontext.Valid(s)
 }
 
 func check(text string) error {
-	if fault := jsontext.Fault(text); fault != "" {
-		return &SyntaxError{fault, int64(jsontext.FaultOffset(text))}
+	if fault, offset := jsontext.Fault(text); fault != "" {
+		return &SyntaxError{fault, int64(offset)}
 	}
 	return nil
 }
 
-func Valid(data []byte) bool { return jsontext.Fault(view.String(data)) == "" }
+func Valid(data []byte) bool { return jsontext.Valid(view.String(data)) }
 
 func Compact(dst *bytes.Buffer, src []byte) error {
 	err := check(view.String(src))

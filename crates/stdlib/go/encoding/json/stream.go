@@ -174,7 +174,8 @@ func (dec *Decoder) readValue(distance int) (string, error) {
 			dec.countItem()
 			return text[:end], nil
 		case end == jsontext.Invalid:
-			return "", &SyntaxError{jsontext.Fault(text), dec.InputOffset() + int64(distance+jsontext.FaultOffset(text))}
+			fault, offset := jsontext.Fault(text)
+			return "", &SyntaxError{fault, dec.InputOffset() + int64(distance+offset)}
 		case final:
 			return "", io.ErrUnexpectedEOF
 		}

@@ -8,11 +8,8 @@ import (
 
 // Natives.
 
-// Fault describes what keeps text from being one JSON value, or returns "".
-func Fault(text string) string
-
-// FaultOffset counts the bytes read by the time of that fault.
-func FaultOffset(text string) int
+// Fault describes what keeps text from being one JSON value, if anything, and counts the bytes read by then.
+func Fault(text string) (message string, offset int)
 
 // Scan continues to look for the end of the value that begins text, keeping its progress in state.
 // It returns that end, Incomplete or Invalid. The text may only grow between calls.
@@ -31,6 +28,11 @@ func Unquote(body string) string
 
 // SafeLength measures the prefix of s that can stand in a string unescaped.
 func SafeLength(s string, html bool) int
+
+func Valid(text string) bool {
+	fault, _ := Fault(text)
+	return fault == ""
+}
 
 // AppendCompact appends valid text without its white space.
 func AppendCompact(dst []byte, text string) []byte {
@@ -92,7 +94,7 @@ type Value []byte
 type Kind byte
 
 func (v Value) Clone() Value  { return append(v[:0:0], v...) }
-func (v Value) IsValid() bool { return Fault(view.String(v)) == "" }
+func (v Value) IsValid() bool { return Valid(view.String(v)) }
 
 func (v Value) String() string {
 	text, _ := v.MarshalJSON()
@@ -129,7 +131,7 @@ func (v *Value) UnmarshalJSON(b []byte) error {
 }
 
 func (v *Value) Compact() error {
-	if fault := Fault(view.String(*v)); fault != "" {
+	if fault, _ := Fault(view.String(*v)); fault != "" {
 		return errors.New("jsontext: " + fault)
 	}
 	*v = AppendCompact(nil, view.String(*v))

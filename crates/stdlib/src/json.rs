@@ -1,0 +1,136 @@
+//! The byte-level work of `encoding/json`. Text is checked once, whole; the rest may then trust it.
+
+mod scanner;
+
+use gyre_bytecode::Native;
+use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, natives};
+
+use crate::strings::{first_char, is_utf8, runes};
+
+pub static NATIVES: &[Native] = natives! {
+    Allocates "internal/jsontext.Fault" => |ctx: &mut Ctx, text: GoStr| {
+        scanner::check(&text).map_or_else(|(message, offset)| Ok((ctx.new_string(message.as_bytes())?, offset)), |()| Ok::<_, Fault>((GoStr::EMPTY, 0)))
+    },
+    Any "internal/jsontext.Scan" => |_: &mut Ctx, mut state: GoSlice<u64>, text: GoStr, last: bool| {
+        scanner::resume(&mut state, &text, last)
+    },
+    Reads "internal/jsontext.ValueEnd" => |_: &mut Ctx, text: GoStr, at: usize| value_end(&text, at),
+    Reads "internal/jsontext.PlainEnd" => |_: &mut Ctx, text: GoStr, at: usize| find_special::<true>(&text, at),
+    Reads "internal/jsontext.SafeLength" => |_: &mut Ctx, text: GoStr, html: bool| safe_length(&text, html),
+    Allocates "internal/jsontext.Unquote" => unquote,
+};
+
+/// The first quote, backslash, control character or, if asked, byte beyond ASCII. It tests eight at a time.
+#[inline(always)]
+fn find_special<const WIDE: bool>(text: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    while let Some(&bytes) = text.get(at..).and_then(<[u8]>::first_chunk) {
+        let word = u64::from_le_bytes(bytes);
+        let equal = |byte: u8| (word ^ (ONES * u64::from(byte))).wrapping_sub(ONES);
+        let ascii = (word.wrapping_sub(ONES * 0x20) | equal(b'"') | equal(b'\\')) & !word;
+        let found = (if WIDE { ascii | word } else { ascii }) & (ONES * 0x80);
+        if found != 0 {
+            return at + found.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    while text.get(at).is_some_and(|&byte| !matches!(byte, 0..0x20 | b'"' | b'\\') && (!WIDE || byte < 0x80)) {
+        at += 1;
+    }
+    at
+}
+
+fn string_end(text: &[u8], quote: usize) -> usize {
+    let mut at = find_special::<false>(text, quote + 1);
+    while text.get(at) == Some(&b'\\') {
+        at = find_special::<false>(text, at + 2);
+    }
+    at + 1
+}
+
+fn value_end(text: &[u8], mut at: usize) -> usize {
+    let mut depth = 0isize;
+    while let Some(&byte) = text.get(at) {
+        at = match byte {
+            b'"' => string_end(text, at),
+            b'[' | b']' | b'{' | b'}' => {
+                depth += if matches!(byte, b'[' | b'{') { 1 } else { -1 };
+                at + 1
+            }
+            _ if depth > 0 => at + 1,
+            _ => at + text[at..].iter().take_while(|byte| !matches!(byte, ..=b' ' | b',' | b']' | b'}')).count(),
+        };
+        if depth <= 0 {
+            break;
+        }
+    }
+    at.min(text.len())
+}
+
+fn safe_length(text: &[u8], html: bool) -> usize {
+    /// Bit 0 is set for a byte that always needs a look, and bit 1 for one that does in HTML.
+    static ATTENTION: [u8; 256] = {
+        let (mut table, mut byte) = ([0; 256], 0);
+        while byte < 256 {
+            table[byte] = match byte as u8 {
+                0..0x20 | b'"' | b'\\' | 0x80.. => 1,
+                b'<' | b'>' | b'&' => 2,
+                _ => 0,
+            };
+            byte += 1;
+        }
+        table
+    };
+    let (mask, mut at) = (if html { 3 } else { 1 }, 0);
+    loop {
+        at += text[at..].iter().take_while(|&&byte| ATTENTION[usize::from(byte)] & mask == 0).count();
+        match first_char(&text[at..]) {
+            None | Some('\0'..='\x7F' | '\u{2028}' | '\u{2029}') => return at,
+            Some(wide) => at += wide.len_utf8(),
+        }
+    }
+}
+
+/// The unit of a `\uXXXX` at the start of the text.
+fn code_unit(text: &[u8]) -> Option<u16> {
+    let digits = text.strip_prefix(b"\\u")?.first_chunk::<4>()?;
+    digits.iter().try_fold(0, |unit, &digit| Some(unit << 4 | char::from(digit).to_digit(16)? as u16))
+}
+
+/// The character of the escape at the start of the text, and the escape's length.
+fn escape(text: &[u8]) -> (char, usize) {
+    let Some(first) = code_unit(text) else {
+        let c = match text.get(1).copied().unwrap_or(0) {
+            b'b' => 8,
+            b'f' => 12,
+            b'n' => b'\n',
+            b'r' => b'\r',
+            b't' => b'\t',
+            itself => itself,
+        };
+        return (c.into(), text.len().min(2));
+    };
+    match char::decode_utf16([first].into_iter().chain(code_unit(&text[6..]))).next() {
+        Some(Ok(c)) => (c, 6 * c.len_utf16()),
+        _ => (char::REPLACEMENT_CHARACTER, 6),
+    }
+}
+
+fn unquote(ctx: &mut Ctx, body: GoStr) -> Result<GoStr, Fault> {
+    let repaired = (!is_utf8(&body)).then(|| runes(&body).collect::<String>());
+    let mut rest = repaired.as_ref().map_or(&*body, String::as_bytes);
+    // No escape is shorter than what it stands for.
+    let mut out = ctx.new_slice::<u8>(rest.len() + 1)?;
+    let mut length = 0;
+    loop {
+        let (plain, escaped) = rest.split_at(memchr::memchr(b'\\', rest).unwrap_or(rest.len()));
+        out[length..length + plain.len()].copy_from_slice(plain);
+        length += plain.len();
+        if escaped.is_empty() {
+            return Ok(GoStr::sharing(&out[..length]));
+        }
+        let (c, size) = escape(escaped);
+        length += c.encode_utf8(&mut out[length..]).len();
+        rest = &escaped[size..];
+    }
+}

@@ -1,0 +1,73 @@
+//! The functions of `math` that are not single instructions.
+//!
+//! Programs print every digit of a float, so being accurate is not enough: a function has to round as Go's
+//! does on x86-64. Where `libm` does not, the submodules use the same published approximation as Go.
+
+mod circular;
+mod exponential;
+mod special;
+
+use gyre_bytecode::Native;
+use gyre_runtime::{Ctx, natives};
+
+pub static NATIVES: &[Native] = natives! {
+    Pure "math.Acos" => |_: &mut Ctx, x: f64| std::f64::consts::FRAC_PI_2 - circular::asin(x),
+    Pure "math.Acosh" => |_: &mut Ctx, x: f64| exponential::acosh(x),
+    Pure "math.Asin" => |_: &mut Ctx, x: f64| circular::asin(x),
+    Pure "math.Asinh" => |_: &mut Ctx, x: f64| exponential::asinh(x),
+    Pure "math.Atan" => |_: &mut Ctx, x: f64| circular::atan(x),
+    Pure "math.Atan2" => |_: &mut Ctx, y: f64, x: f64| circular::atan2(y, x),
+    Pure "math.Atanh" => |_: &mut Ctx, x: f64| exponential::atanh(x),
+    Pure "math.Cbrt" => |_: &mut Ctx, x: f64| libm::cbrt(x),
+    Pure "math.Cos" => |_: &mut Ctx, x: f64| circular::cos(x),
+    Pure "math.Cosh" => |_: &mut Ctx, x: f64| exponential::cosh(x),
+    Pure "math.Erf" => |_: &mut Ctx, x: f64| libm::erf(x),
+    Pure "math.Erfc" => |_: &mut Ctx, x: f64| libm::erfc(x),
+    Pure "math.Erfinv" => |_: &mut Ctx, x: f64| special::erfinv(x),
+    Pure "math.Exp" => |_: &mut Ctx, x: f64| exponential::exp(x),
+    Pure "math.Exp2" => |_: &mut Ctx, x: f64| exponential::exp2(x),
+    Pure "math.Expm1" => |_: &mut Ctx, x: f64| libm::expm1(x),
+    Pure "math.FMA" => |_: &mut Ctx, x: f64, y: f64, z: f64| x.mul_add(y, z),
+    Pure "math.Gamma" => |_: &mut Ctx, x: f64| special::gamma(x),
+    Pure "math.Hypot" => |_: &mut Ctx, p: f64, q: f64| hypot(p, q),
+    Pure "math.J0" => |_: &mut Ctx, x: f64| libm::j0(x),
+    Pure "math.J1" => |_: &mut Ctx, x: f64| libm::j1(x),
+    Pure "math.Jn" => |_: &mut Ctx, order: i64, x: f64| libm::jn(narrow(order), x),
+    Pure "math.Ldexp" => |_: &mut Ctx, x: f64, exponent: i64| libm::scalbn(x, narrow(exponent)),
+    Pure "math.Log" => |_: &mut Ctx, x: f64| exponential::log(x),
+    Pure "math.Log1p" => |_: &mut Ctx, x: f64| exponential::log1p(x),
+    Pure "math.Mod" => |_: &mut Ctx, x: f64, y: f64| x % y,
+    Pure "math.Pow" => |_: &mut Ctx, x: f64, y: f64| exponential::pow(x, y),
+    Pure "math.Pow10" => |_: &mut Ctx, exponent: i64| exponential::pow10(exponent),
+    Pure "math.Remainder" => |_: &mut Ctx, x: f64, y: f64| libm::remainder(x, y),
+    Pure "math.Sin" => |_: &mut Ctx, x: f64| circular::sin(x),
+    Pure "math.Sinh" => |_: &mut Ctx, x: f64| exponential::sinh(x),
+    Pure "math.Tan" => |_: &mut Ctx, x: f64| circular::tan(x),
+    Pure "math.Tanh" => |_: &mut Ctx, x: f64| exponential::tanh(x),
+    Pure "math.Y0" => |_: &mut Ctx, x: f64| libm::y0(x),
+    Pure "math.Y1" => |_: &mut Ctx, x: f64| libm::y1(x),
+    Pure "math.Yn" => |_: &mut Ctx, order: i64, x: f64| libm::yn(narrow(order), x),
+    Pure "math.logGamma" => |_: &mut Ctx, x: f64| libm::lgamma(x),
+    Pure "math/bits.divideWide" => |_: &mut Ctx, high: u64, low: u64, divisor: u64| {
+        (u128::from(high) << 64 | u128::from(low)).checked_div(divisor.into()).unwrap_or(0) as u64
+    },
+};
+
+fn narrow(n: i64) -> i32 {
+    n.clamp(-i64::from(i32::MAX), i32::MAX.into()) as i32
+}
+
+/// Horner's rule, from the highest coefficient down, with no fused operation.
+#[inline(always)]
+fn polynomial<const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
+    coefficients[1..].iter().fold(coefficients[0], |sum, coefficient| sum * x + coefficient)
+}
+
+fn hypot(p: f64, q: f64) -> f64 {
+    if !p.is_finite() || !q.is_finite() || p == 0.0 {
+        return libm::hypot(p, q);
+    }
+    let (larger, smaller) = (p.abs().max(q.abs()), p.abs().min(q.abs()));
+    let ratio = smaller / larger;
+    larger * (1.0 + ratio * ratio).sqrt()
+}
