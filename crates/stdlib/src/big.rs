@@ -213,7 +213,8 @@ mod tests {
     /// Every number of up to four words that are awkward for carries and estimates.
     fn awkward() -> Vec<Vec<Cell<u64>>> {
         const WORDS: [u64; 4] = [0, 1, 1 << 63, u64::MAX];
-        let number = |code: usize| (0..4).map(|place| Cell::new(WORDS[code >> (2 * place) & 3])).collect::<Vec<_>>();
+        let number =
+            |code: usize| (0..4).map(|place| Cell::new(WORDS[code >> (2 * place) & 3])).collect::<Vec<_>>();
         (0..256).map(number).map(|words| words[..used(&words)].to_vec()).collect()
     }
 
@@ -222,7 +223,8 @@ mod tests {
         let room = |len| vec![Cell::new(7); len];
         for x in awkward() {
             for y in awkward().into_iter().filter(|y| !y.is_empty()) {
-                let (q, r, product) = (room((x.len() + 1).saturating_sub(y.len())), room(y.len()), room(x.len() + y.len()));
+                let (q, r, product) =
+                    (room((x.len() + 1).saturating_sub(y.len())), room(y.len()), room(x.len() + y.len()));
                 divide(&q, &r, &x, &y);
                 assert_eq!((load(&q), load(&r)), load(&x).div_rem(&load(&y)));
                 let length = multiply(&product, &x, &y);

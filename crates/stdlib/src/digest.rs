@@ -48,7 +48,9 @@ fn words<Word: Default, const SIZE: usize, const COUNT: usize>(
     bytes: &[u8],
     convert: fn([u8; SIZE]) -> Word,
 ) -> [Word; COUNT] {
-    std::array::from_fn(|index| bytes.as_chunks().0.get(index).map_or_else(Word::default, |&word| convert(word)))
+    std::array::from_fn(|index| {
+        bytes.as_chunks().0.get(index).map_or_else(Word::default, |&word| convert(word))
+    })
 }
 
 /// The words that a hash starts from, which begin its serialised state.
@@ -88,7 +90,9 @@ impl State {
             State::Md5(words) => words,
             State::Sha1(words) => words,
             State::Sha256(words) => words,
-            State::Sha512(wide) => &std::array::from_fn::<_, 16, _>(|half| (wide[half / 2] >> (32 - half % 2 * 32)) as u32),
+            State::Sha512(wide) => {
+                &std::array::from_fn::<_, 16, _>(|half| (wide[half / 2] >> (32 - half % 2 * 32)) as u32)
+            }
         };
         for (place, word) in out.as_chunks_mut().0.iter_mut().zip(narrow) {
             *place = word.to_be_bytes();

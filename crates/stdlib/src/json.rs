@@ -34,7 +34,8 @@ fn find_special<const WIDE: bool>(text: &[u8], mut at: usize) -> usize {
         }
         at += 8;
     }
-    while text.get(at).is_some_and(|&byte| !matches!(byte, 0..0x20 | b'"' | b'\\') && (!WIDE || byte < 0x80)) {
+    while text.get(at).is_some_and(|&byte| !matches!(byte, 0..0x20 | b'"' | b'\\') && (!WIDE || byte < 0x80))
+    {
         at += 1;
     }
     at
@@ -58,7 +59,12 @@ fn value_end(text: &[u8], mut at: usize) -> usize {
                 at + 1
             }
             _ if depth > 0 => at + 1,
-            _ => at + text[at..].iter().take_while(|byte| !matches!(byte, ..=b' ' | b',' | b']' | b'}')).count(),
+            _ => {
+                at + text[at..]
+                    .iter()
+                    .take_while(|byte| !matches!(byte, 0..=b' ' | b',' | b']' | b'}'))
+                    .count()
+            }
         };
         if depth <= 0 {
             break;

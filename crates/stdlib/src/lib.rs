@@ -3,6 +3,19 @@
 //! The Go source under `go/` is embedded by the build script. A Go function with no body is a native: the
 //! module named after its package lists it in a table. Nothing here is set up at start-up.
 
+mod big;
+mod digest;
+mod encoding;
+mod json;
+mod math;
+mod overlap;
+mod random;
+mod regexp;
+mod sorting;
+mod strconv;
+mod strings;
+mod unicode;
+
 use gyre_bytecode::Native;
 
 /// A Go file's name and text.
@@ -11,7 +24,19 @@ pub type SourceFile = (&'static str, &'static str);
 /// Sorted by import path.
 static PACKAGES: &[(&str, &[SourceFile])] = include!(concat!(env!("OUT_DIR"), "/packages.rs"));
 
-static NATIVE_TABLES: &[&[Native]] = &[];
+static NATIVE_TABLES: &[&[Native]] = &[
+    big::NATIVES,
+    digest::NATIVES,
+    encoding::NATIVES,
+    json::NATIVES,
+    math::NATIVES,
+    random::NATIVES,
+    regexp::NATIVES,
+    sorting::NATIVES,
+    strconv::NATIVES,
+    strings::NATIVES,
+    unicode::NATIVES,
+];
 
 /// The files of the bundled package with this import path, sorted by name.
 pub fn package(path: &str) -> Option<&'static [SourceFile]> {
@@ -25,5 +50,11 @@ pub fn packages() -> impl Iterator<Item = &'static str> {
 
 /// The native with this qualified name, such as `os.sysRead`.
 pub fn native(name: &str) -> Option<Native> {
-    gyre_runtime::NATIVES.iter().chain(NATIVE_TABLES).copied().flatten().find(|native| native.name == name).copied()
+    gyre_runtime::NATIVES
+        .iter()
+        .chain(NATIVE_TABLES)
+        .copied()
+        .flatten()
+        .find(|native| native.name == name)
+        .copied()
 }

@@ -4,7 +4,6 @@ use gyre_bytecode::Native;
 use gyre_runtime::{Ctx, GoSlice, natives};
 
 pub static NATIVES: &[Native] = natives! {
-    Any "internal/random.Uint64" => Ctx::random,
     Any "internal/random.Fill" => |_: &mut Ctx, mut bytes: GoSlice<u8>| getrandom::fill(&mut bytes).is_ok(),
     Any "math/rand.seedRing" => |_: &mut Ctx, mut ring: GoSlice<u64>, seed: i64| seed_ring(&mut ring, seed),
     Any "math/rand/v2.expandKey" => |_: &mut Ctx, mut batch: GoSlice<u64>, key: GoSlice<u64>| {
@@ -64,7 +63,10 @@ fn expand_key(batch: &mut [u64], key: [u64; 4]) {
         for _ in 0..4 {
             for shift in 0..2 {
                 for column in 0..4 {
-                    quarter_round(&mut state, std::array::from_fn(|row| 4 * row + (column + row * shift) % 4));
+                    quarter_round(
+                        &mut state,
+                        std::array::from_fn(|row| 4 * row + (column + row * shift) % 4),
+                    );
                 }
             }
         }

@@ -104,7 +104,10 @@ fn engine<'a, T>(
 }
 
 fn build(hir: &Hir, between_runes: bool) -> Option<meta::Regex> {
-    let config = meta::Config::new().nfa_size_limit(Some(LARGEST_AUTOMATON)).utf8_empty(between_runes).pool_capacity(1);
+    let config = meta::Config::new()
+        .nfa_size_limit(Some(LARGEST_AUTOMATON))
+        .utf8_empty(between_runes)
+        .pool_capacity(1);
     meta::Builder::new().configure(config).build_from_hir(hir).ok()
 }
 
@@ -119,10 +122,16 @@ fn loosen(hir: &Hir) -> Hir {
     let high = || ClassBytes::new([ClassBytesRange::new(0x80, 0xFF)]);
     let or_high = || Hir::alternation(vec![hir.clone(), Hir::class(Class::Bytes(high()))]);
     match hir.kind() {
-        HirKind::Literal(literal) => Hir::concat(runes(&literal.0).map(|c| match c {
-            char::REPLACEMENT_CHARACTER => Hir::alternation(vec![class::literal(c), Hir::class(Class::Bytes(high()))]),
-            _ => class::literal(c),
-        }).collect()),
+        HirKind::Literal(literal) => Hir::concat(
+            runes(&literal.0)
+                .map(|c| match c {
+                    char::REPLACEMENT_CHARACTER => {
+                        Hir::alternation(vec![class::literal(c), Hir::class(Class::Bytes(high()))])
+                    }
+                    _ => class::literal(c),
+                })
+                .collect(),
+        ),
         HirKind::Class(Class::Unicode(set)) if !set.is_ascii() => or_high(),
         HirKind::Repetition(repeated) => Hir::repetition(repeated.with(loosen(&repeated.sub))),
         HirKind::Capture(group) => loosen(&group.sub),
@@ -193,10 +202,12 @@ fn search(
     if width < 2 {
         return Ok(first.is_match(text).into());
     }
-    let extender = longest.then(|| engine(ctx, &pattern.longest, || build_longest(&pattern.hir))).transpose()?;
+    let extender =
+        longest.then(|| engine(ctx, &pattern.longest, || build_longest(&pattern.hir))).transpose()?;
     let mut extender = extender.map(|engine| (engine, engine.create_cache()));
 
-    let last_end = count.checked_sub(1).and_then(|last| matches.get(last * width + 1)).map(|&end| end as usize);
+    let last_end =
+        count.checked_sub(1).and_then(|last| matches.get(last * width + 1)).map(|&end| end as usize);
     let mut last_end = last_end.map(|end| repaired.as_ref().map_or(end, |repaired| repaired.forward(end)));
     let mut slots: Slots = smallvec![None; width];
     let mut find = |from: usize, slots: &mut Slots| {
@@ -212,7 +223,8 @@ fn search(
         let mut end = find(from, &mut slots);
         // An empty match right after another does not count.
         if end.is_some() && end == last_end {
-            end = find(from + text.get(from).map_or(1, |lead| lead.leading_ones().max(1) as usize), &mut slots);
+            end =
+                find(from + text.get(from).map_or(1, |lead| lead.leading_ones().max(1) as usize), &mut slots);
         }
         if end.is_none() {
             break;

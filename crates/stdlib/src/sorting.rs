@@ -11,17 +11,27 @@ pub static NATIVES: &[Native] = natives! {
     Any "internal/sorting.Uint32s" => integers::<u32>,
     Any "internal/sorting.Bytes" => integers::<u8>,
     Any "internal/sorting.Float64s" => floats,
-    Any "internal/sorting.Strings" => |_: &mut Ctx, mut items: GoSlice<GoStr>| items.sort_unstable_by(|a, b| (**a).cmp(&**b)),
+    Any "internal/sorting.Strings" => strings,
 };
 
 fn integers<T: Ord>(_: &mut Ctx, mut items: GoSlice<T>) {
     items.sort_unstable();
 }
 
+fn strings(_: &mut Ctx, mut items: GoSlice<GoStr>) {
+    items.sort_unstable_by(|a, b| <[u8]>::cmp(a, b));
+}
+
 /// NaN comes first, and the two zeros are equal.
 fn floats(_: &mut Ctx, mut items: GoSlice<f64>) {
     items.sort_unstable_by_key(|&x| {
         let size = x.abs().to_bits() as i64;
-        if x.is_nan() { i64::MIN } else if x < 0.0 { -size } else { size }
+        if x.is_nan() {
+            i64::MIN
+        } else if x < 0.0 {
+            -size
+        } else {
+            size
+        }
     });
 }

@@ -43,8 +43,9 @@ pub fn first_char(text: &[u8]) -> Option<char> {
 
 /// The characters as Go sees them: each invalid byte is one U+FFFD.
 pub fn runes(text: &[u8]) -> impl Iterator<Item = char> {
-    text.utf8_chunks()
-        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER)))
+    text.utf8_chunks().flat_map(|chunk| {
+        chunk.valid().chars().chain(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER))
+    })
 }
 
 fn rune_count(text: &[u8]) -> usize {
@@ -89,7 +90,8 @@ fn ascii_span<'a>(text: impl Iterator<Item = &'a u8>, set: &[u8], inside: bool) 
     if members[2] | members[3] != 0 {
         return -1;
     }
-    text.take_while(|&&byte| (members[usize::from(byte / 64)] >> (byte % 64) & 1 != 0) == inside).count() as isize
+    text.take_while(|&&byte| (members[usize::from(byte / 64)] >> (byte % 64) & 1 != 0) == inside).count()
+        as isize
 }
 
 /// The length of the leading characters that are white space, or that are not.

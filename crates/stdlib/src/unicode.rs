@@ -53,7 +53,10 @@ fn classes(rune: u32) -> u16 {
         let mut positions = vec![0; char::MAX as usize + 1];
         for (position, names) in (1..).zip(CLASSES) {
             for [low, high, stride] in names.iter().flat_map(|name| table("category", name)) {
-                positions[low as usize..=high as usize].iter_mut().step_by(stride as usize).for_each(|slot| *slot = position);
+                positions[low as usize..=high as usize]
+                    .iter_mut()
+                    .step_by(stride as usize)
+                    .for_each(|slot| *slot = position);
             }
         }
         positions
@@ -82,7 +85,9 @@ static ODD_FOLDS: LazyLock<Vec<[u32; 2]>> = LazyLock::new(|| table("case", "fold
 
 fn map_case(case: usize, rune: u32) -> u32 {
     let at = CASE_RANGES.partition_point(|&[_, high, ..]| high < rune);
-    let Some([low, _, deltas @ ..]) = CASE_RANGES.get(at).filter(|&&[low, ..]| low <= rune) else { return rune };
+    let Some([low, _, deltas @ ..]) = CASE_RANGES.get(at).filter(|&&[low, ..]| low <= rune) else {
+        return rune;
+    };
     match deltas.get(case) {
         Some(&ALTERNATING) => low + ((rune - low) & !1) + u32::from(case == Case::Lower as usize),
         Some(&delta) => rune.wrapping_add(delta),
@@ -121,7 +126,9 @@ mod tests {
         for (bit, names) in CLASSES.iter().enumerate() {
             let members: Vec<[u32; 3]> = names.iter().flat_map(|name| table("category", name)).collect();
             for rune in 0..0x100 {
-                let listed = members.iter().any(|&[low, high, stride]| (low..=high).contains(&rune) && (rune - low) % stride == 0);
+                let listed = members
+                    .iter()
+                    .any(|&[low, high, stride]| (low..=high).contains(&rune) && (rune - low) % stride == 0);
                 assert_eq!(classes(rune) >> bit & 1 != 0, listed, "{rune:#x} in {names:?}");
             }
         }

@@ -206,7 +206,10 @@ impl Scanner<'_> {
         match halt {
             Halt::Incomplete => {
                 let in_literal = matches!(self.text.get(self.at), Some(b't' | b'f' | b'n'));
-                ("unexpected end of JSON input".to_owned(), if in_literal { self.text.len() } else { self.at })
+                (
+                    "unexpected end of JSON input".to_owned(),
+                    if in_literal { self.text.len() } else { self.at },
+                )
             }
             Halt::TooDeep => ("exceeded max depth".to_owned(), self.at + 1),
             Halt::Character(at, context) => character(at, context),
@@ -218,7 +221,9 @@ impl Scanner<'_> {
                 let shown = if sequence.iter().all(|&byte| byte.is_ascii_graphic() && byte != b'`') {
                     format!("`{}`", String::from_utf8_lossy(sequence))
                 } else {
-                    let each = |&byte: &u8| if byte < 0x80 { escaped(byte.into(), '"') } else { format!("\\x{byte:02x}") };
+                    let each = |&byte: &u8| {
+                        if byte < 0x80 { escaped(byte.into(), '"') } else { format!("\\x{byte:02x}") }
+                    };
                     format!("\"{}\"", sequence.iter().map(each).collect::<String>())
                 };
                 (format!("invalid escape sequence {shown} in string"), self.at + length)
@@ -252,13 +257,15 @@ pub fn check(text: &[u8]) -> Result<(), (String, usize)> {
 /// `jsontext.Scan`. The state is the position, the phase and the depth, then the levels.
 pub fn resume(state: &mut [u64], text: &[u8], last: bool) -> isize {
     use Phase::*;
-    const PHASES: [Phase; 8] = [Value, ValueOrClose, Name, NameOrClose, RestOfName, Colon, RestOfString, Separator];
+    const PHASES: [Phase; 8] =
+        [Value, ValueOrClose, Name, NameOrClose, RestOfName, Colon, RestOfString, Separator];
     const INCOMPLETE: isize = -1;
     const INVALID: isize = -2;
     let Some((progress, levels)) = state.split_first_chunk_mut() else { return INVALID };
     let Some(levels) = levels.first_chunk_mut() else { return INVALID };
     let [at, phase, depth] = progress.map(|word| word as usize);
-    let mut scanner = Scanner { text, last, at, phase: PHASES[phase % PHASES.len()], depth: depth.min(DEEPEST), levels };
+    let mut scanner =
+        Scanner { text, last, at, phase: PHASES[phase % PHASES.len()], depth: depth.min(DEEPEST), levels };
     let outcome = scanner.run();
     *progress = [scanner.at as u64, scanner.phase as u64, scanner.depth as u64];
     match outcome {

@@ -65,14 +65,23 @@ pub fn cos(x: f64) -> f64 {
 
 pub fn tan(x: f64) -> f64 {
     const ABOVE: [f64; 3] = [-1.30936939181383777646e4, 1.15351664838587416140e6, -1.79565251976484877988e7];
-    const BELOW: [f64; 5] =
-        [1.0, 1.36812963470692954678e4, -1.32089234440210967447e6, 2.50083801823357915839e7, -5.38695755929454629881e7];
+    const BELOW: [f64; 5] = [
+        1.0,
+        1.36812963470692954678e4,
+        -1.32089234440210967447e6,
+        2.50083801823357915839e7,
+        -5.38695755929454629881e7,
+    ];
     if x.is_nan() || x.abs() >= REDUCIBLE {
         return libm::tan(x);
     }
     let (quarters, z) = reduce(x.abs());
     let square = z * z;
-    let near = if square > 1e-14 { z + z * (square * polynomial(square, ABOVE) / polynomial(square, BELOW)) } else { z };
+    let near = if square > 1e-14 {
+        z + z * (square * polynomial(square, ABOVE) / polynomial(square, BELOW))
+    } else {
+        z
+    };
     x.signum() * if quarters & 1 == 0 { near } else { -1.0 / near }
 }
 

@@ -26,7 +26,8 @@ pub fn exp(x: f64) -> f64 {
 /// Shibata's method (2010): a Taylor series at a sixteenth of the reduced argument, squared four times.
 #[inline(always)]
 fn exp_by_squaring(x: f64) -> f64 {
-    const LN_2_PARTS: [f64; 2] = [0.69314718055966295651160180568695068359375, 2.8235290563031577122588448175e-13];
+    const LN_2_PARTS: [f64; 2] =
+        [0.69314718055966295651160180568695068359375, 2.8235290563031577122588448175e-13];
     if !(-746.0..710.0).contains(&x) {
         return libm::exp(x);
     }
@@ -100,7 +101,9 @@ pub fn log(x: f64) -> f64 {
     }
     let (twos, factor) = near_one(x);
     let [g, f, e, d, c, b, a] = LOG_SERIES;
-    log_of_parts(twos, factor - 1.0, 0.0, |z| z * polynomial(z * z, [g, e, c, a]) + z * z * polynomial(z * z, [f, d, b]))
+    log_of_parts(twos, factor - 1.0, 0.0, |z| {
+        z * polynomial(z * z, [g, e, c, a]) + z * z * polynomial(z * z, [f, d, b])
+    })
 }
 
 pub fn log1p(x: f64) -> f64 {
@@ -149,11 +152,12 @@ pub fn pow(x: f64, y: f64) -> f64 {
 
 pub fn pow10(exponent: i64) -> f64 {
     const UNITS: [f64; 32] = [
-        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
-        1e19, 1e20, 1e21, 1e22, 1e23, 1e24, 1e25, 1e26, 1e27, 1e28, 1e29, 1e30, 1e31,
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17,
+        1e18, 1e19, 1e20, 1e21, 1e22, 1e23, 1e24, 1e25, 1e26, 1e27, 1e28, 1e29, 1e30, 1e31,
     ];
     const UP: [f64; 10] = [1e0, 1e32, 1e64, 1e96, 1e128, 1e160, 1e192, 1e224, 1e256, 1e288];
-    const DOWN: [f64; 11] = [1e0, 1e-32, 1e-64, 1e-96, 1e-128, 1e-160, 1e-192, 1e-224, 1e-256, 1e-288, 1e-320];
+    const DOWN: [f64; 11] =
+        [1e0, 1e-32, 1e-64, 1e-96, 1e-128, 1e-160, 1e-192, 1e-224, 1e-256, 1e-288, 1e-320];
     let size = exponent.unsigned_abs() as usize;
     if exponent < 0 {
         DOWN.get(size / 32).map_or(0.0, |step| step / UNITS[size % 32])
@@ -170,8 +174,12 @@ pub fn sinh(x: f64) -> f64 {
         -0.8991272022039509355398013511e5,
         -0.6307673640497716991184787251e6,
     ];
-    const BELOW: [f64; 4] =
-        [1.0, -0.173678953558233699533450911e3, 0.1521517378790019070696485176e5, -0.6307673640497716991212077277e6];
+    const BELOW: [f64; 4] = [
+        1.0,
+        -0.173678953558233699533450911e3,
+        0.1521517378790019070696485176e5,
+        -0.6307673640497716991212077277e6,
+    ];
     if x.abs() <= 0.5 {
         return polynomial(x * x, ABOVE) * x / polynomial(x * x, BELOW);
     }
@@ -186,8 +194,10 @@ pub fn cosh(x: f64) -> f64 {
 
 /// Near zero, by the approximation of Cephes.
 pub fn tanh(x: f64) -> f64 {
-    const ABOVE: [f64; 3] = [-9.64399179425052238628e-1, -9.92877231001918586564e1, -1.61468768441708447952e3];
-    const BELOW: [f64; 4] = [1.0, 1.12811678491632931402e2, 2.23548839060100448583e3, 4.84406305325125486048e3];
+    const ABOVE: [f64; 3] =
+        [-9.64399179425052238628e-1, -9.92877231001918586564e1, -1.61468768441708447952e3];
+    const BELOW: [f64; 4] =
+        [1.0, 1.12811678491632931402e2, 2.23548839060100448583e3, 4.84406305325125486048e3];
     let square = x * x;
     if x.abs() < 0.625 {
         x + x * square * polynomial(square, ABOVE) / polynomial(square, BELOW)

@@ -65,7 +65,8 @@ pub fn posix(name: &str) -> Option<ClassUnicode> {
 pub fn named(name: &str) -> Option<ClassUnicode> {
     let letters = |text: &str| text.replace([' ', '-', '_'], "").to_ascii_lowercase();
     let wanted = letters(name);
-    let find = |kind| unicode::entries(kind).find(|(known, _)| letters(known) == wanted).map(|entry| (kind, entry));
+    let find =
+        |kind| unicode::entries(kind).find(|(known, _)| letters(known) == wanted).map(|entry| (kind, entry));
     let (kind, name) = match wanted.as_str() {
         "any" => return Some(of_ranges([(0, char::MAX.into())])),
         "ascii" => return posix("ascii"),

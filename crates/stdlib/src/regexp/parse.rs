@@ -94,8 +94,11 @@ struct Parser<'a> {
 
 /// An error is the whole message.
 pub fn parse(source: &[u8], posix: bool) -> Result<Parsed, Vec<u8>> {
-    let message = |problem: &str, text: &[u8]| [b"error parsing regexp: ", problem.as_bytes(), b": `", text, b"`"].concat();
-    let whole = str::from_utf8(source).map_err(|error| message("invalid UTF-8", &source[error.valid_up_to()..]))?;
+    let message = |problem: &str, text: &[u8]| {
+        [b"error parsing regexp: ", problem.as_bytes(), b": `", text, b"`"].concat()
+    };
+    let whole =
+        str::from_utf8(source).map_err(|error| message("invalid UTF-8", &source[error.valid_up_to()..]))?;
     let parser = Parser {
         whole,
         rest: whole,
@@ -160,7 +163,8 @@ impl<'a> Parser<'a> {
     }
 
     fn push_class(&mut self, set: ClassUnicode) {
-        self.has_replacement |= set.iter().any(|range| (range.start()..=range.end()).contains(&char::REPLACEMENT_CHARACTER));
+        self.has_replacement |=
+            set.iter().any(|range| (range.start()..=range.end()).contains(&char::REPLACEMENT_CHARACTER));
         self.group.sequence.push(Node::leaf(Hir::class(Class::Unicode(set))));
     }
 
@@ -206,7 +210,12 @@ impl<'a> Parser<'a> {
         Some(bounds)
     }
 
-    fn repeat(&mut self, (min, max): (u32, Option<u32>), start: &'a str, previous: Option<&'a str>) -> Outcome<'a, ()> {
+    fn repeat(
+        &mut self,
+        (min, max): (u32, Option<u32>),
+        start: &'a str,
+        previous: Option<&'a str>,
+    ) -> Outcome<'a, ()> {
         let count = max.unwrap_or(min);
         if count > MOST_REPEATS || count < min {
             return Err(("invalid repeat count", self.since(start)));
@@ -215,7 +224,11 @@ impl<'a> Parser<'a> {
         if let Some(previous) = previous.filter(|_| !self.posix) {
             return Err(("invalid nested repetition operator", self.since(previous)));
         }
-        let node = self.group.sequence.pop().ok_or(("missing argument to repetition operator", self.since(start)))?;
+        let node = self
+            .group
+            .sequence
+            .pop()
+            .ok_or(("missing argument to repetition operator", self.since(start)))?;
         let copies = if max == Some(0) { 1 } else { node.copies * count.max(1) };
         if copies > MOST_REPEATS {
             return Err(("invalid repeat count", self.since(start)));
@@ -304,7 +317,8 @@ impl<'a> Parser<'a> {
             quoted.chars().for_each(|c| self.push_rune(c.into()));
             return true;
         }
-        let looks = [("A", Look::Start), ("z", Look::End), ("b", Look::WordAscii), ("B", Look::WordAsciiNegate)];
+        let looks =
+            [("A", Look::Start), ("z", Look::End), ("b", Look::WordAscii), ("B", Look::WordAsciiNegate)];
         looks.into_iter().find(|(letter, _)| self.eat(letter)).map(|(_, look)| self.push_look(look)).is_some()
     }
 
@@ -346,7 +360,9 @@ impl<'a> Parser<'a> {
     fn escaped_class(&mut self) -> Outcome<'a, Option<ClassUnicode>> {
         let start = self.rest;
         let letter = start.strip_prefix('\\').and_then(|after| after.chars().next());
-        let Some(letter) = letter.filter(|&letter| !self.posix && "dDsSwWpP".contains(letter)) else { return Ok(None) };
+        let Some(letter) = letter.filter(|&letter| !self.posix && "dDsSwWpP".contains(letter)) else {
+            return Ok(None);
+        };
         self.rest = &start[2..];
         if let Some(set) = class::perl(letter) {
             return Ok(Some(self.adjusted(set, letter.is_uppercase())));
@@ -366,7 +382,9 @@ impl<'a> Parser<'a> {
     /// Reads `[:alpha:]` or the like, if that is what follows.
     fn posix_class(&mut self) -> Outcome<'a, Option<ClassUnicode>> {
         let start = self.rest;
-        let Some((name, rest)) = start.strip_prefix("[:").and_then(|after| after.split_once(":]")) else { return Ok(None) };
+        let Some((name, rest)) = start.strip_prefix("[:").and_then(|after| after.split_once(":]")) else {
+            return Ok(None);
+        };
         self.rest = rest;
         let set = class::posix(name.strip_prefix('^').unwrap_or(name));
         let set = set.ok_or(("invalid character class range", self.since(start)))?;
@@ -391,7 +409,9 @@ impl<'a> Parser<'a> {
                 self.next();
                 return Err(("invalid character class range", self.since(start)));
             }
-            if let Some(set) = self.posix_class()?.map_or_else(|| self.escaped_class(), |set| Ok(Some(set)))? {
+            if let Some(set) =
+                self.posix_class()?.map_or_else(|| self.escaped_class(), |set| Ok(Some(set)))?
+            {
                 named.union(&set);
                 continue;
             }

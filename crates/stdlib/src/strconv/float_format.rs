@@ -67,10 +67,22 @@ impl Decimal {
 }
 
 /// Formats as `strconv.FormatFloat` does; a negative precision asks for the shortest text.
-pub fn with_text<R>(value: f64, verb: u8, precision: isize, single: bool, finish: impl FnOnce(&[u8]) -> R) -> R {
+pub fn with_text<R>(
+    value: f64,
+    verb: u8,
+    precision: isize,
+    single: bool,
+    finish: impl FnOnce(&[u8]) -> R,
+) -> R {
     let value = if single { f64::from(value as f32) } else { value };
     if !value.is_finite() {
-        return finish(if value.is_nan() { b"NaN" } else if value < 0.0 { b"-Inf" } else { b"+Inf" });
+        return finish(if value.is_nan() {
+            b"NaN"
+        } else if value < 0.0 {
+            b"-Inf"
+        } else {
+            b"+Inf"
+        });
     }
     let precision = usize::try_from(precision).ok().map(|count| count.min(LONGEST_PRECISION));
     let mut out = Text::default();

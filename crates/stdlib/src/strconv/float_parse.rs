@@ -52,7 +52,8 @@ fn measure(text: &[u8], start: usize, is_digit: impl Fn(&u8) -> bool, marker: u8
 fn decimal(text: &[u8], single: bool) -> Option<(f64, usize)> {
     let (_, end) = measure(text, 0, u8::is_ascii_digit, b'e')?;
     let number = str::from_utf8(&text[..end]).ok()?;
-    let convert = |plain: &str| if single { plain.parse::<f32>().ok().map(f64::from) } else { plain.parse().ok() };
+    let convert =
+        |plain: &str| if single { plain.parse::<f32>().ok().map(f64::from) } else { plain.parse().ok() };
     Some((convert(number).or_else(|| convert(&number.replace('_', "")))?, end))
 }
 

@@ -3,9 +3,6 @@ package random
 
 import "math"
 
-// Uint64 is an unpredictable number from a fast generator that the system seeded.
-func Uint64() uint64
-
 // Fill overwrites b from the system's secure source, and reports success.
 func Fill(b []byte) bool
 

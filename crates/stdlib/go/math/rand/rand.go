@@ -2,9 +2,9 @@
 package rand
 
 import (
+	"internal/godebug"
+	"internal/machine"
 	"internal/random"
-	"os"
-	"strings"
 	"sync"
 )
 
@@ -222,8 +222,8 @@ func (z *Zipf) Uint64() uint64 {
 
 type systemSource struct{}
 
-func (systemSource) Uint64() uint64 { return random.Uint64() }
-func (systemSource) Int63() int64   { return int64(random.Uint64() >> 1) }
+func (systemSource) Uint64() uint64 { return machine.Random() }
+func (systemSource) Int63() int64   { return int64(machine.Random() >> 1) }
 func (systemSource) Seed(int64)     {}
 
 // sharedSource is a seeded source that many goroutines may use.
@@ -245,7 +245,7 @@ var global = New(systemSource{})
 
 // Seed does nothing, unless GODEBUG has randseednop=0.
 func Seed(seed int64) {
-	if strings.Contains(os.Getenv("GODEBUG"), "randseednop=0") {
+	if godebug.New("randseednop").Value() == "0" {
 		seeded := New(new(sharedSource))
 		seeded.Seed(seed)
 		global = seeded

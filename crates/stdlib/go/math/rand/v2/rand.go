@@ -2,6 +2,7 @@
 package rand
 
 import (
+	"internal/machine"
 	"internal/random"
 	"math/bits"
 )
@@ -112,7 +113,7 @@ func (z *Zipf) Uint64() uint64 {
 
 type systemSource struct{}
 
-func (systemSource) Uint64() uint64 { return random.Uint64() }
+func (systemSource) Uint64() uint64 { return machine.Random() }
 
 var global = New(systemSource{})
 
