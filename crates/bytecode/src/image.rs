@@ -172,6 +172,20 @@ impl Image {
         lock(&self.tables).funcs.clone()
     }
 
+    /// The function at `address`, which may be any number.
+    pub fn func_at(&self, address: u64) -> Option<Ref<Func>> {
+        lock(&self.tables).funcs.iter().copied().find(|func| func.address() == address)
+    }
+
+    /// Word `index` of the itab at `address`, which may be any number.
+    pub fn itab_word(&self, address: u64, index: usize) -> Option<u64> {
+        let tables = lock(&self.tables);
+        let ((interface, _), _) =
+            tables.itabs.iter().find(|(_, itab)| itab.is_ok_and(|itab| itab.address() == address))?;
+        // SAFETY: `itab_with` made a word for the type, and one for each of the interface's methods.
+        (index <= interface.interface_methods.len()).then(|| unsafe { *(address as *const u64).add(index) })
+    }
+
     /// The body of `func`, which the front end produces if need be.
     pub fn body(&self, func: Ref<Func>) -> Result<Ref<Body>, String> {
         if let Some(body) = func.body() {

@@ -100,6 +100,11 @@ impl Ctx {
         }
     }
 
+    /// How many collections there have been.
+    pub fn collections(&self) -> u64 {
+        self.heap.statistics.collections
+    }
+
     /// Keeps the object at `address` alive until as many [`unpin`](Self::unpin)s.
     pub fn pin(&mut self, address: u64) {
         *self.watched.pinned.entry(address as usize).or_default() += 1;

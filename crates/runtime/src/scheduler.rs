@@ -252,6 +252,11 @@ impl Ctx {
         self.reschedule();
     }
 
+    /// Has running code poll at the end of each time slice, even if there is nothing else to switch to.
+    pub fn start_time_slices(&self) {
+        self.signal.start_ticker();
+    }
+
     /// Whether another thread has asked for a [`poll`](Self::poll).
     #[inline(always)]
     pub fn poll_requested(&self) -> bool {

@@ -16,6 +16,8 @@ pub struct LoopReport {
     pub bounds_checks: usize,
     pub nil_checks: usize,
     pub polls: usize,
+    /// The checks, allocations and calls.
+    pub costs: Vec<Value>,
     pub notes: Vec<String>,
 }
 
@@ -37,6 +39,7 @@ pub fn loop_reports(graph: &Graph) -> Vec<LoopReport> {
             bounds_checks,
             nil_checks,
             polls,
+            costs: Vec::new(),
             notes,
         });
     }
@@ -70,8 +73,13 @@ fn report(graph: &Graph, nest: &Nest, natural: &Loop) -> Option<LoopReport> {
         bounds_checks: count(|op| matches!(op, Op::Check(CheckKind::Bounds, _))),
         nil_checks: count(|op| matches!(op, Op::Check(CheckKind::Nil, _))),
         polls: count(|op| op == Op::Poll),
+        costs: graph.insts_in(&blocks).filter(|&inst| is_costly(graph[inst].op)).collect(),
         notes: notes(graph, site, &blocks),
     })
+}
+
+fn is_costly(op: Op) -> bool {
+    op.is_check() || matches!(op, Op::Alloc { .. } | Op::Call(..))
 }
 
 /// The notes on the loop itself, and on the calls that its code is, or was inlined through.

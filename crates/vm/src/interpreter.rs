@@ -124,7 +124,7 @@ unsafe fn back_edge(program: &Program, ctx: &mut Ctx, cursor: &mut Cursor) {
             && let Some(code) = tier.sample_loop(ctx, body, begin)
         {
             (*cursor.activation()).in_compiled_loop = true;
-            resume = tier.run_loop(ctx, code, cursor.base);
+            resume = tier.run_loop(ctx, code, body, cursor.base);
             (*cursor.activation()).in_compiled_loop = false;
             ctx.exit_fp = 0;
         }

@@ -3,7 +3,9 @@
 //! It knows bytecode and the runtime, and nothing of the AST.
 
 mod interpreter;
+#[cfg(feature = "jit")]
+pub mod jit;
 mod program;
 mod tier;
 
-pub use program::{Observer, Program, Tiering};
+pub use program::{JitOptions, Observer, Program, Tiering};

@@ -26,6 +26,31 @@ pub enum Tiering {
     Loops,
 }
 
+/// Ways to look into the native tier, and to test it.
+#[derive(Clone, Debug)]
+pub struct JitOptions {
+    /// Verify after every pass, and let a bug in the compiler be a Rust panic. Debug builds do.
+    pub verify: bool,
+    /// Name machine code in `/tmp/perf-PID.map`.
+    pub perf_map: bool,
+    pub disabled_passes: Vec<String>,
+    /// Where to record the run.
+    #[cfg(feature = "jit")]
+    pub journal: Option<Arc<crate::jit::Journal>>,
+}
+
+impl Default for JitOptions {
+    fn default() -> Self {
+        Self {
+            verify: cfg!(debug_assertions),
+            perf_map: false,
+            disabled_passes: Vec::new(),
+            #[cfg(feature = "jit")]
+            journal: None,
+        }
+    }
+}
+
 /// Sees the body and pc of each instruction before the interpreter runs it.
 pub type Observer = Box<dyn Fn(&Body, usize) + Send + Sync>;
 
@@ -38,8 +63,13 @@ pub struct Program {
 
 impl Program {
     /// Where there is no native tier, every `tiering` interprets.
-    pub fn new(image: Arc<Image>, _tiering: Tiering) -> Arc<Program> {
-        Arc::new(Program { tier: None, observer: None, image })
+    pub fn new(image: Arc<Image>, tiering: Tiering) -> Arc<Program> {
+        Program::with_options(image, tiering, JitOptions::default())
+    }
+
+    /// An image can belong to only one program that compiles it.
+    pub fn with_options(image: Arc<Image>, tiering: Tiering, options: JitOptions) -> Arc<Program> {
+        Arc::new(Program { tier: native_tier(&image, tiering, options), observer: None, image })
     }
 
     /// A program that is only interpreted, one instruction at a time, in view of `observer`.
@@ -143,6 +173,17 @@ impl Program {
         }
         Some(body)
     }
+}
+
+#[cfg(feature = "jit")]
+fn native_tier(image: &Arc<Image>, tiering: Tiering, options: JitOptions) -> Option<Box<dyn NativeTier>> {
+    let is_needed = tiering != Tiering::Off || options.journal.is_some();
+    is_needed.then(|| Box::new(crate::jit::Jit::new(Arc::clone(image), tiering, options)) as _)
+}
+
+#[cfg(not(feature = "jit"))]
+fn native_tier(_: &Arc<Image>, _: Tiering, _: JitOptions) -> Option<Box<dyn NativeTier>> {
+    None
 }
 
 impl Executor for Program {

@@ -36,12 +36,15 @@ pub(crate) trait NativeTier: Send + Sync {
     /// A sample fell on a back edge to `begin`. Returns the loop's machine code, if it is ready.
     fn sample_loop(&self, ctx: &mut Ctx, body: Ref<Body>, begin: usize) -> Option<usize>;
 
+    /// Machine code has been asked to poll.
+    fn sample_poll(&self, ctx: &mut Ctx);
+
     /// Runs a loop's code on the frame at `base`, and returns the pc at which to go on. Meanwhile, traces
     /// leave that frame out, as the code reports it.
     ///
     /// # Safety
     /// The code must be from `sample_loop` for this frame's body, and the frame at the loop's beginning.
-    unsafe fn run_loop(&self, ctx: &mut Ctx, code: usize, base: *mut u64) -> usize;
+    unsafe fn run_loop(&self, ctx: &mut Ctx, code: usize, body: Ref<Body>, base: *mut u64) -> usize;
 
     /// Calls a function that [`has_code`](Self::has_code).
     ///

@@ -1,0 +1,141 @@
+//! One compilation, from bytecode to machine code, and the table of the code that is in use.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+
+use gyre_bytecode::{Body, Flow, Func, Image, Op, Ref};
+use gyre_native::{Code, Entry, GuestBackend, HostConvention, Linker, Settings};
+use gyre_ssa::Graph;
+
+use super::hooks::{self, Hosts};
+use super::inlining::Inlining;
+use super::lift::{Part, lift};
+use crate::JitOptions;
+
+/// The most bytecode instructions that are compiled at once. Past it, compiling would take longer than it saves.
+const MAX_INSTRUCTIONS: usize = 8000;
+
+pub struct Compiled {
+    pub graph: Graph,
+    pub hosts: Hosts,
+    pub code: Arc<Code>,
+}
+
+pub struct Compiler {
+    image: Arc<Image>,
+    options: JitOptions,
+    /// Whether the code has been interpreted before it is compiled.
+    profiled: bool,
+    backend: OnceLock<Result<GuestBackend, gyre_native::Error>>,
+    /// The `code` of functions that have none of their own, once anything is installed.
+    interpret: AtomicUsize,
+    /// By entry address.
+    installed: RwLock<BTreeMap<usize, Arc<Code>>>,
+}
+
+impl Compiler {
+    pub fn new(image: Arc<Image>, options: JitOptions, profiled: bool) -> Self {
+        let (backend, interpret, installed) = Default::default();
+        Self { image, options, profiled, backend, interpret, installed }
+    }
+
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    pub fn backend(&self) -> Result<&GuestBackend, String> {
+        let JitOptions { verify, perf_map, .. } = self.options;
+        let settings = Settings { verify, perf_map, keep_clif: self.options.journal.is_some() };
+        let backend = self.backend.get_or_init(|| GuestBackend::new(settings, hooks::runtime()));
+        backend.as_ref().map_err(ToString::to_string)
+    }
+
+    /// The graph as it stands after the last pass, or after `stop_after`.
+    pub fn optimise(
+        &self,
+        body: &Body,
+        part: Part,
+        stop_after: Option<&str>,
+    ) -> Result<(Graph, Hosts), String> {
+        let size = part.pcs(body, &Flow::new(body)).len();
+        if size > MAX_INSTRUCTIONS {
+            return Err(format!("it has {size} instructions, and the limit is {MAX_INSTRUCTIONS}"));
+        }
+        let mut hosts = Hosts::default();
+        let mut graph = lift(body, part, &mut hosts);
+        let options = gyre_ssa::Options {
+            verify: self.options.verify,
+            disabled: self.options.disabled_passes.clone(),
+            stop_after: stop_after.map(str::to_owned),
+            // Other goroutines spend the same fuel.
+            polls_clobber_memory: body.code.iter().any(|inst| inst.op == Op::Charge),
+        };
+        let mut program = Inlining { image: &self.image, hosts: &mut hosts, profiled: self.profiled };
+        gyre_ssa::optimise(&mut graph, &mut program, &options);
+        Ok((graph, hosts))
+    }
+
+    /// The error says why the code stays interpreted.
+    pub fn compile(&self, body: &Body, part: Part) -> Result<Compiled, String> {
+        let attempt = || {
+            let backend = self.backend()?;
+            let (graph, hosts) = self.optimise(body, part, None)?;
+            let entry = if part == Part::Function { Entry::Function } else { Entry::Fragment };
+            let code = backend.compile(
+                &graph,
+                &part.describe(body),
+                entry,
+                &Links { compiler: self, hosts: &hosts },
+            );
+            Ok(Compiled { code: Arc::new(code.map_err(|error| error.to_string())?), graph, hosts })
+        };
+        // A bug in the optimiser need not end a program that the interpreter can run, unless it is being tested.
+        if self.options.verify {
+            return attempt();
+        }
+        catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|_| Err("the compiler failed".to_owned()))
+    }
+
+    /// Makes `code` ready to run, and a whole function's the one that every call reaches.
+    pub fn install(&self, func: Ref<Func>, part: Part, code: &Arc<Code>) {
+        let mut installed = self.installed.write().unwrap_or_else(PoisonError::into_inner);
+        if let (true, Ok(backend)) = (installed.is_empty(), self.backend()) {
+            self.interpret.store(backend.interpret(), SeqCst);
+            self.image.set_entry_stub(backend.interpret());
+        }
+        installed.insert(code.entry(), Arc::clone(code));
+        if part == Part::Function {
+            func.code.store(code.entry(), SeqCst);
+            func.interpreted.store(std::ptr::null_mut(), SeqCst);
+        }
+    }
+
+    /// The entry of the function's own machine code.
+    #[inline]
+    pub fn code_of(&self, func: Ref<Func>) -> Option<usize> {
+        Some(func.code.load(SeqCst)).filter(|&code| code != 0 && code != self.interpret.load(SeqCst))
+    }
+
+    pub fn installed(&self) -> RwLockReadGuard<'_, BTreeMap<usize, Arc<Code>>> {
+        self.installed.read().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct Links<'a> {
+    compiler: &'a Compiler,
+    hosts: &'a Hosts,
+}
+
+impl Linker for Links<'_> {
+    fn code(&self, function: u64) -> Option<usize> {
+        let code = self.compiler.code_of(self.compiler.image.func_at(function)?)?;
+        self.compiler.installed().contains_key(&code).then_some(code)
+    }
+
+    fn convention(&self, host: u64) -> HostConvention {
+        self.hosts.get(host).expect("the lifter has recorded each host function").1
+    }
+}

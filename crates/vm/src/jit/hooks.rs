@@ -1,0 +1,218 @@
+//! What machine code calls in the runtime, and the passing of values between the tiers.
+
+use std::mem::{MaybeUninit, offset_of};
+
+use gyre_bytecode::{self as bytecode, Func, Inst, Layout, Native, Op, Ref, Scalar};
+use gyre_native::{HostConvention, Placement, Runtime};
+use gyre_runtime::{Ctx, Fault, Limit, SPILL_WORDS, offset};
+use gyre_ssa::{Callee, Effects, HostFn};
+use rustc_hash::FxHashMap;
+
+use super::lift::Private;
+use crate::Program;
+use crate::tier::Invocation;
+
+const MAX_FRAME_BYTES: u32 = 48 << 10;
+/// A call from machine code to the interpreter costs about as much as this many between interpreted functions,
+/// so it brings the next sample as much nearer.
+const CROSSING_WEIGHT: usize = 8;
+
+pub fn runtime() -> Runtime {
+    Runtime {
+        stack_limit: offset::STACK_LIMIT as i32,
+        max_frame_bytes: MAX_FRAME_BYTES,
+        exit_frame: offset::EXIT_FP as i32,
+        transfer: offset::SPILL as i32,
+        transfer_words: SPILL_WORDS,
+        function_code: offset_of!(Func, code) as i32,
+        // Both make the call in whichever tier has the function, with room on the stack.
+        interpret: call as *const () as usize,
+        grow: call as *const () as usize,
+        poll: poll as *const () as usize,
+        allocate: allocate as *const () as usize,
+    }
+}
+
+/// The host functions that a graph calls, by address.
+#[derive(Default)]
+pub struct Hosts(FxHashMap<u64, (&'static str, HostConvention)>);
+
+impl Hosts {
+    pub fn get(&self, address: u64) -> Option<(&'static str, HostConvention)> {
+        self.0.get(&address).copied()
+    }
+
+    fn add(&mut self, name: &'static str, convention: HostConvention, host: HostFn) -> Callee {
+        // The linker may have merged natives with the same code, so keep the more careful convention.
+        let known = self.0.entry(host.address).or_insert((name, convention));
+        if convention == (HostConvention::Slots { exits: true }) {
+            known.1 = convention;
+        }
+        Callee::Host(host)
+    }
+
+    pub fn native(&mut self, native: &Native) -> Callee {
+        let effects = match native.effects {
+            bytecode::Effects::Pure => Effects::Pure,
+            bytecode::Effects::Reads => Effects::Reads,
+            bytecode::Effects::Allocates => Effects::Allocates,
+            bytecode::Effects::Any => Effects::Writes,
+        };
+        let convention = HostConvention::Slots { exits: native.effects >= bytecode::Effects::Allocates };
+        self.add(native.name, convention, HostFn::new(native.entry as usize as u64, effects))
+    }
+
+    /// `(fault code, value, limit)`, of which only a bound needs the last two.
+    pub fn fault(&mut self) -> Callee {
+        self.add("fault", HostConvention::Runtime, HostFn::new(fault as *const () as u64, Effects::Writes))
+    }
+
+    /// `(layout) -> object`
+    pub fn allocate(&mut self) -> Callee {
+        let host = HostFn::new(allocate as *const () as u64, Effects::Allocates);
+        self.add("allocate", HostConvention::Runtime, host)
+    }
+
+    /// `(to, from, bytes)`
+    pub fn copy(&mut self) -> Callee {
+        self.library("memmove", libc::memmove as *const () as u64)
+    }
+
+    /// `(to, byte, bytes)`
+    pub fn fill(&mut self) -> Callee {
+        self.library("memset", libc::memset as *const () as u64)
+    }
+
+    fn library(&mut self, name: &'static str, address: u64) -> Callee {
+        let host = HostFn { address, effects: Effects::Writes, borrows: 0b11, spares: Private::KINDS };
+        self.add(name, HostConvention::Plain, host)
+    }
+}
+
+pub fn fault_code(inst: Inst) -> i64 {
+    i64::from(inst.flags) << 8 | inst.op as i64
+}
+
+unsafe extern "C" fn fault(ctx: &mut Ctx, code: u64, value: u64, limit: u64) -> ! {
+    let fault = match Op::ALL[usize::from(code as u8)] {
+        Op::Charge => ctx.limit_reached(Limit::Fuel).into(),
+        op => Fault::of_instruction(op, (code >> 8) as u8, value, limit),
+    };
+    // SAFETY: machine code runs on a goroutine's stack, and its frames hold no destructors.
+    unsafe { ctx.raise(fault) }
+}
+
+unsafe extern "C" fn allocate(ctx: &mut Ctx, layout: Ref<Layout>) -> *mut u8 {
+    // SAFETY: as in `fault`.
+    ctx.new_object(&layout).unwrap_or_else(|fault| unsafe { ctx.raise(fault) })
+}
+
+unsafe extern "C" fn poll(ctx: &mut Ctx) {
+    // SAFETY: as in `fault`. Only a `Program` runs machine code, and only functions that may be pre-empted poll.
+    unsafe { answer_poll(ctx, true) }
+}
+
+/// # Safety
+/// Only for hooks.
+unsafe fn answer_poll(ctx: &mut Ctx, preemptible: bool) {
+    // A loop also comes here while its frame reaches below the limit, which the room there allows for.
+    if ctx.poll_requested() {
+        // SAFETY: hooks run on a goroutine's stack, for a `Program`.
+        unsafe {
+            Program::of(ctx).tier.iter().for_each(|tier| tier.sample_poll(ctx));
+            ctx.poll(preemptible);
+        }
+    } else if ctx.machine_stack_is_full() {
+        // SAFETY: as above. This grants more of the segment if it can, so that the loop stops asking.
+        unsafe { ctx.with_machine_room(|_| {}) }
+    }
+}
+
+/// Makes the call that is in the transfer buffer.
+unsafe extern "C" fn call(ctx: &mut Ctx) {
+    const FEW_SLOTS: usize = 24;
+    // SAFETY: the stub stored the closure first, and a closure begins with its function. The back end has
+    // refused any call whose values do not fit the buffer.
+    unsafe {
+        let func = Ref::<Func>::from_address(**transfer(ctx).cast::<*const u64>());
+        if func.signature.params.len().max(func.signature.results.len()) < FEW_SLOTS {
+            call_with::<FEW_SLOTS>(ctx, func)
+        } else {
+            call_with::<SPILL_WORDS>(ctx, func)
+        }
+    }
+}
+
+/// The values move to the stack, where the collector sees them and no other goroutine overwrites them.
+#[inline(never)]
+unsafe fn call_with<const SLOTS: usize>(ctx: &mut Ctx, func: Ref<Func>) {
+    let mut room = MaybeUninit::<[u64; SLOTS]>::uninit();
+    let closure = room.as_mut_ptr().cast::<u64>();
+    // SAFETY: `call` chose `SLOTS` to hold the closure with the arguments, and the results.
+    unsafe {
+        let slots = closure.add(1);
+        *closure = *transfer(ctx);
+        unload(ctx, arguments(), &func.signature.params, slots);
+        if ctx.poll_requested() {
+            answer_poll(ctx, !func.flags.no_preempt);
+        }
+        ctx.countdown = ctx.countdown.saturating_sub(CROSSING_WEIGHT).max(1);
+        Program::of(ctx)
+            .call_function(ctx, Invocation { func, closure: *closure, arguments: slots, results: slots });
+        load(ctx, Placement::results(), &func.signature.results, slots);
+    }
+}
+
+/// Calls the machine code at `code` through the stub at `enter`.
+///
+/// # Safety
+/// `enter` must be the back end's stub, and `code` its translation of a graph with these parameters (after the
+/// closure) and results.
+pub unsafe fn enter(
+    ctx: &mut Ctx,
+    (enter, code): (usize, usize),
+    (params, results): (&[Scalar], &[Scalar]),
+    invocation: Invocation,
+) {
+    // SAFETY: the caller vouches for the stub, the code and the slots.
+    unsafe {
+        *transfer(ctx) = invocation.closure;
+        load(ctx, arguments(), params, invocation.arguments);
+        std::mem::transmute::<usize, unsafe extern "C" fn(*mut Ctx, usize)>(enter)(ctx, code);
+        unload(ctx, Placement::results(), results, invocation.results);
+    }
+}
+
+fn transfer(ctx: &mut Ctx) -> *mut u64 {
+    (std::ptr::from_mut(ctx) as usize + offset::SPILL) as *mut u64
+}
+
+/// The placement of the arguments that follow the closure.
+fn arguments() -> Placement {
+    let mut placement = Placement::arguments();
+    placement.place(false);
+    placement
+}
+
+fn is_float(scalar: Scalar) -> bool {
+    matches!(scalar, Scalar::F32 | Scalar::F64)
+}
+
+/// Copies from `slots`, which must hold a word for each scalar, to the transfer buffer.
+#[inline]
+unsafe fn load(ctx: &mut Ctx, mut placement: Placement, scalars: &[Scalar], slots: *const u64) {
+    for (index, &scalar) in scalars.iter().enumerate() {
+        // SAFETY: the caller vouches for the slots, and the back end for the room in the buffer.
+        unsafe { *transfer(ctx).add(placement.place(is_float(scalar))) = *slots.add(index) };
+    }
+}
+
+/// Undoes [`load`].
+#[inline]
+unsafe fn unload(ctx: &mut Ctx, mut placement: Placement, scalars: &[Scalar], slots: *mut u64) {
+    for (index, &scalar) in scalars.iter().enumerate() {
+        let meaningful = if scalar == Scalar::F32 { u32::MAX.into() } else { u64::MAX };
+        // SAFETY: as in `load`.
+        unsafe { *slots.add(index) = *transfer(ctx).add(placement.place(is_float(scalar))) & meaningful };
+    }
+}

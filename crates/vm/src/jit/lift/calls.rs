@@ -1,0 +1,114 @@
+//! Calls, checks and charges.
+
+use gyre_bytecode::{Bound, Inst, Itab, Op, Signature};
+use gyre_runtime::{CatchPoint, offset};
+use gyre_ssa::{Access, AliasClass, Callee, CheckKind, Cond, Type, Value, Values, Width};
+
+use super::memory::Private;
+use super::{Lifter, ssa_type, ssa_types};
+use crate::jit::hooks;
+
+/// A word of a closure or an itab that holds a function.
+fn function_word(offset: usize) -> Access {
+    Access::new(Width::I64, offset as i32, AliasClass::ANY).immutable()
+}
+
+impl Lifter<'_> {
+    pub(super) fn call_or_check(&mut self, inst: Inst) {
+        let body = self.body;
+        match inst.op {
+            Op::Call => {
+                let func = &body.calls[inst.bc() as usize].func;
+                let function = self.builder.constant(Type::I64, func.address());
+                self.call(inst, function, function, &func.signature);
+            }
+            Op::CallClosure | Op::CallMethod => {
+                let (site, callee) = (&body.indirect_calls[usize::from(inst.c)], self.int(inst.b));
+                self.check_nil(callee);
+                let is_method = inst.op == Op::CallMethod;
+                let word = function_word(if is_method { Itab::method_offset(site.method) } else { 0 });
+                let function = self.builder.load(word, callee);
+                self.call(inst, function, if is_method { function } else { callee }, &site.signature);
+            }
+            Op::CallNative => {
+                let (arguments, results) = body.call_registers(inst).expect("a verified call");
+                let operands: Values = arguments.map(|reg| self.int(reg)).collect();
+                let callee = self.hosts.native(&body.natives[inst.bc() as usize]);
+                let values = self.builder.call(callee, &operands, &vec![Type::I64; results.len()]);
+                results.zip(values).for_each(|(reg, value)| self.set(reg, value));
+            }
+            Op::CheckNil => {
+                let pointer = self.int(inst.a);
+                self.check_nil(pointer);
+            }
+            Op::CheckBound => {
+                let (value, limit) = (self.int(inst.a), self.int(inst.b));
+                let cond = if Bound::from_flags(inst.flags) == Bound::Index { Cond::LtU } else { Cond::LeU };
+                let inside = self.builder.compare(cond, value, limit);
+                self.check(CheckKind::Bounds, inside, &[value, limit]);
+            }
+            Op::CheckShift => {
+                let (zero, count) = (self.builder.int(0), self.int(inst.a));
+                let natural = self.builder.compare(Cond::LeS, zero, count);
+                self.check(CheckKind::Other, natural, &[]);
+            }
+            Op::Charge => self.charge(inst.bc()),
+            Op::Catch => self.complete_catch_point(),
+            Op::Fence => self.builder.fence(),
+            Op::Enter | Op::HintLoop => {}
+            op => unreachable!("{op:?} is lifted elsewhere"),
+        }
+    }
+
+    fn call(&mut self, inst: Inst, function: Value, closure: Value, signature: &Signature) {
+        let (arguments, results) = self.body.call_registers(inst).expect("a verified call");
+        let mut operands = vec![function, closure];
+        operands
+            .extend(arguments.zip(&signature.params).map(|(reg, &scalar)| self.get(reg, ssa_type(scalar))));
+        let values = self.builder.call(Callee::Guest, &operands, &ssa_types(&signature.results));
+        results.zip(values).for_each(|(reg, value)| self.set(reg, value));
+    }
+
+    /// The call that raises the current instruction's fault. `details` are the value and limit of a bound.
+    pub(super) fn failure(&mut self, details: &[Value]) -> (Callee, Values) {
+        let which = self.builder.int(hooks::fault_code(self.body.code[self.pc]));
+        (self.hosts.fault(), std::iter::once(which).chain(details.iter().copied()).collect())
+    }
+
+    pub(super) fn check(&mut self, kind: CheckKind, holds: Value, details: &[Value]) {
+        let (failure, operands) = self.failure(details);
+        self.builder.check(kind, holds, failure, &operands);
+    }
+
+    pub(super) fn check_nil(&mut self, pointer: Value) {
+        let is_set = self.builder.compare_imm(Cond::Ne, pointer, 0);
+        self.check(CheckKind::Nil, is_set, &[]);
+    }
+
+    fn charge(&mut self, cost: u32) {
+        let (context, fuel) = (self.builder.context(), Private::Fuel.word(offset::FUEL));
+        let (cost, exhausted) = (self.builder.int(cost.into()), self.builder.block());
+        let meter = self.builder.load(fuel.speculable().non_negative(), context);
+        let left = self.builder.charge(meter, cost, exhausted);
+        self.builder.store(fuel, context, left);
+
+        let charged = self.builder.current_block();
+        self.builder.switch_to(exhausted);
+        let (failure, operands) = self.failure(&[]);
+        self.builder.call(failure, &operands, &[]);
+        self.builder.switch_to(charged);
+    }
+
+    /// The back end fills in the machine's part of the point. The rest is the interpreter's state.
+    fn complete_catch_point(&mut self) {
+        let catch = self.body.catch.expect("the verifier requires a landing");
+        let (context, point) = (self.builder.context(), self.local(catch.local as usize));
+        for (from, to) in [
+            (offset::ACTIVATION, std::mem::offset_of!(CatchPoint, activation)),
+            (offset::REGISTERS_TOP, std::mem::offset_of!(CatchPoint, registers)),
+        ] {
+            let word = self.builder.load(Private::Context.word(from), context);
+            self.builder.store(Access::new(Width::I64, to as i32, AliasClass::ANY), point, word);
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! Lifts bytecode to SSA: a whole function, or one loop extracted from it.
+//!
+//! Each register is a variable. Within a block its value is kept here, in whatever type it was made, and the
+//! variable is set only if the register is live where the block ends.
+//!
+//! An extracted loop is a function `(closure, frame) -> pc`. It loads its live-in registers from the
+//! interpreter's frame, uses that frame's locals in place, and runs until control leaves the loop. Then it
+//! stores the live registers that it changed, and returns the pc at which the interpreter resumes. A block that
+//! returns or panics lies outside every loop, so the interpreter runs it.
+
+mod arithmetic;
+mod calls;
+mod control;
+mod entry;
+mod memory;
+
+use std::ops::Range;
+
+use gyre_bytecode::{Body, Flow, Inst, Liveness, Op, RegSet, Scalar};
+use gyre_ssa::{Block, Builder, CatchPoint, Edge, Graph, Slot, Type, Value, Var};
+
+pub use self::memory::Private;
+use super::hooks::Hosts;
+
+/// What to lift of a body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Part {
+    Function,
+    /// The loop that begins at this pc.
+    Loop(usize),
+}
+
+impl Part {
+    pub fn describe(self, body: &Body) -> String {
+        match self {
+            Part::Function => body.func.name.to_string(),
+            Part::Loop(begin) => {
+                format!("{}, loop at line {}", body.func.name, body.pos(marker(body, begin)).line)
+            }
+        }
+    }
+
+    pub fn pcs(self, body: &Body, flow: &Flow) -> Range<usize> {
+        match self {
+            Part::Function => 0..body.code.len(),
+            Part::Loop(begin) => begin..flow.loop_at(begin).expect("a back edge leads there").back_edge + 1,
+        }
+    }
+}
+
+/// The pc whose site names the loop that starts at `begin`.
+pub fn marker(body: &Body, begin: usize) -> usize {
+    begin - usize::from(begin > 0 && body.code[begin - 1].op == Op::HintLoop)
+}
+
+fn ssa_type(scalar: Scalar) -> Type {
+    match scalar {
+        Scalar::F32 => Type::F32,
+        Scalar::F64 => Type::F64,
+        _ => Type::I64,
+    }
+}
+
+fn ssa_types(scalars: &[Scalar]) -> Vec<Type> {
+    scalars.iter().map(|&scalar| ssa_type(scalar)).collect()
+}
+
+/// The natives that the graph calls are added to `hosts`.
+pub fn lift(body: &Body, part: Part, hosts: &mut Hosts) -> Graph {
+    let flow = Flow::new(body);
+    Lifter::new(body, &flow, &Liveness::new(body, &flow), part, hosts).run().0
+}
+
+struct Lifter<'a> {
+    body: &'a Body,
+    flow: &'a Flow,
+    liveness: &'a Liveness,
+    hosts: &'a mut Hosts,
+    builder: Builder,
+    /// The instructions being lifted.
+    pcs: Range<usize>,
+    pc: usize,
+    vars: Vec<Var>,
+    /// What the current block has put in each register of `written`.
+    values: Vec<Option<Value>>,
+    written: Vec<usize>,
+    blocks: Vec<Option<Block>>,
+    /// The indices of blocks that have been jumped to, and not yet lifted.
+    pending: Vec<usize>,
+    slots: Vec<Option<Slot>>,
+    /// In an extracted loop, the base of the interpreter's frame.
+    frame: Option<Value>,
+    /// The registers that an extracted loop writes.
+    changed: RegSet,
+    /// The index of a block to put a probe in, and that probe: see [`entry`].
+    probed: Option<usize>,
+    probe: Option<Value>,
+}
+
+impl<'a> Lifter<'a> {
+    fn new(body: &'a Body, flow: &'a Flow, liveness: &'a Liveness, part: Part, hosts: &'a mut Hosts) -> Self {
+        let signature = &body.func.signature;
+        let pcs = part.pcs(body, flow);
+        let (params, results) = match part {
+            Part::Function => (ssa_types(&signature.params), ssa_types(&signature.results)),
+            Part::Loop(_) => (vec![Type::I64], vec![Type::I64]),
+        };
+        let mut builder = Builder::new(body.func.address(), &[&[Type::I64], &params[..]].concat(), &results);
+        let registers = (body.registers as usize).max(1 + signature.params.len());
+        Self {
+            body,
+            flow,
+            liveness,
+            hosts,
+            vars: (0..registers).map(|_| builder.var(Type::I64)).collect(),
+            values: vec![None; registers],
+            written: Vec::new(),
+            blocks: vec![None; flow.blocks.len()],
+            pending: Vec::new(),
+            slots: vec![None; body.locals.len()],
+            frame: (part != Part::Function).then(|| builder.param(1)),
+            changed: RegSet::new(registers),
+            probed: None,
+            probe: None,
+            pc: pcs.start,
+            builder,
+            pcs,
+        }
+    }
+
+    /// The graph, and the probe in it if one was asked for.
+    fn run(mut self) -> (Graph, Option<Value>) {
+        match self.frame {
+            Some(frame) => self.enter_loop(frame),
+            None => self.enter_function(),
+        }
+        while let Some(index) = self.pending.pop() {
+            self.block(index);
+        }
+        (self.builder.finish(), self.probe)
+    }
+
+    fn enter_function(&mut self) {
+        for reg in 0..=self.body.func.signature.params.len() {
+            self.set(reg, self.builder.param(reg));
+        }
+        self.leave_block(&[0]);
+        if let Some(catch) = self.body.catch {
+            let slot = self.slot(catch.local as usize);
+            self.builder.set_catch_point(CatchPoint { slot, landing: catch.landing.address() });
+        }
+        let edge = self.edge(0);
+        self.builder.jump(edge);
+    }
+
+    /// The edge to the block that starts at `pc`.
+    fn edge(&mut self, pc: usize) -> Edge {
+        let index = self.flow.block_at(pc);
+        Edge::from(*self.blocks[index].get_or_insert_with(|| {
+            self.pending.push(index);
+            self.builder.block()
+        }))
+    }
+
+    fn block(&mut self, index: usize) {
+        let block = &self.flow.blocks[index];
+        let (first, last) = (block.pcs.start, block.pcs.end - 1);
+        self.builder.switch_to(self.blocks[index].expect("a pending block has been made"));
+        if let Some(frame) = self.frame
+            && (!self.pcs.contains(&first) || block.successors.is_empty())
+        {
+            return self.resume_interpreter(frame, index);
+        }
+        if self.probed == Some(index) {
+            self.probe = Some(self.probe(index));
+        }
+        if self.flow.loop_at(first).is_some() {
+            self.builder.at(marker(self.body, first) as u32);
+            self.builder.mark_loop();
+            if !self.body.func.flags.no_preempt {
+                self.builder.poll();
+            }
+        }
+        for pc in block.pcs.clone() {
+            self.pc = pc;
+            self.builder.at(pc as u32);
+            let inst = self.body.code[pc];
+            if !ends_block(inst.op) {
+                self.instruction(inst);
+            }
+        }
+        self.end_block(self.body.code[last], &block.successors);
+    }
+
+    fn resume_interpreter(&mut self, frame: Value, index: usize) {
+        for reg in self.liveness.live_in(index).iter().filter(|&reg| self.changed.contains(reg)) {
+            let value = self.builder.get(self.vars[reg]);
+            self.builder.store(memory::frame_register(reg), frame, value);
+        }
+        let pc = self.builder.int(self.flow.blocks[index].pcs.start as i64);
+        self.builder.ret(&[pc]);
+    }
+
+    /// Sets the variables that the blocks with these indices may read.
+    fn leave_block(&mut self, successors: &[usize]) {
+        for reg in std::mem::take(&mut self.written) {
+            let value = self.values[reg].take().expect("a written register has a value");
+            let is_named = reg < self.body.registers as usize;
+            if is_named && successors.iter().any(|&next| self.liveness.live_in(next).contains(reg)) {
+                let bits = self.builder.bitcast(Type::I64, value);
+                self.builder.set(self.vars[reg], bits);
+            }
+        }
+    }
+
+    fn instruction(&mut self, inst: Inst) {
+        if let Some(value) = self.arithmetic(inst) {
+            self.set(inst.a, value);
+        } else if !self.move_registers(inst) && !self.memory(inst) {
+            self.call_or_check(inst);
+        }
+    }
+
+    /// Lifts `inst` if it only shuffles registers.
+    fn move_registers(&mut self, inst: Inst) -> bool {
+        let targets = self.body.defs(inst);
+        let values: Vec<Value> = match inst.op {
+            Op::Move | Op::Move2 | Op::Move3 | Op::MoveRun => {
+                (0..targets.len()).map(|index| self.raw(usize::from(inst.b) + index)).collect()
+            }
+            Op::Clear => vec![self.builder.int(0); targets.len()],
+            _ => return false,
+        };
+        targets.zip(values).for_each(|(reg, value)| self.set(reg, value));
+        true
+    }
+
+    /// The register's value, in any type.
+    fn raw(&mut self, reg: usize) -> Value {
+        self.values[reg].unwrap_or_else(|| self.builder.get(self.vars[reg]))
+    }
+
+    fn get(&mut self, reg: impl Into<usize>, ty: Type) -> Value {
+        let value = self.raw(reg.into());
+        self.builder.bitcast(ty, value)
+    }
+
+    fn int(&mut self, reg: impl Into<usize>) -> Value {
+        self.get(reg, Type::I64)
+    }
+
+    fn set(&mut self, reg: impl Into<usize>, value: Value) {
+        let reg = reg.into();
+        if self.values[reg].replace(value).is_none() {
+            self.written.push(reg);
+        }
+    }
+
+    fn constant(&mut self, index: impl Into<u32>, ty: Type) -> Value {
+        self.builder.constant(ty, self.body.constants[index.into() as usize])
+    }
+}
+
+fn ends_block(op: Op) -> bool {
+    !op.falls_through() || (op.is_control() && op != Op::HintLoop)
+}

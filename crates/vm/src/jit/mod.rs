@@ -1,0 +1,250 @@
+//! The native tier: what is compiled, and when.
+//!
+//! Heat is counted in events (back edges and calls), of which the interpreter reports a sample. A function is
+//! compiled whole when calls to it are hot, and a loop is extracted when its back edges are. The compile thread
+//! takes whatever is hottest when it becomes free.
+//!
+//! The interpreter can enter a loop's code only at a sample. So when the code returns, the next event is sampled
+//! at once: that is the back edge of the enclosing loop, or the next call of the function, and they soon follow.
+
+mod compiler;
+mod hooks;
+mod inlining;
+mod journal;
+mod lift;
+pub mod report;
+
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use gyre_bytecode::{Body, Func, Image, Ref, Scalar};
+use gyre_native::Worker;
+use gyre_runtime::{Ctx, Frame};
+use rustc_hash::FxHashMap;
+
+use self::compiler::Compiler;
+pub use self::journal::Journal;
+use self::lift::Part;
+use crate::tier::{Invocation, NativeTier};
+use crate::{JitOptions, Tiering};
+
+/// The mean number of events between samples.
+const SAMPLE_PERIOD: u32 = 100;
+/// The events after which a function or loop is compiled.
+const HOT: u32 = 3000;
+
+type Key = (Ref<Body>, Part);
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Counting,
+    /// Waiting for the compiler, or being compiled.
+    Requested,
+    Ready(usize),
+    Refused,
+}
+
+#[derive(Default)]
+struct Unit {
+    heat: u32,
+    state: State,
+}
+
+#[derive(Default)]
+struct Units {
+    all: FxHashMap<Key, Unit>,
+    /// Those that the compile thread has yet to take.
+    waiting: Vec<Key>,
+}
+
+/// What the compile thread shares. It may outlive the program by one compilation.
+struct Shared {
+    compiler: Compiler,
+    units: Mutex<Units>,
+    journal: Option<Arc<Journal>>,
+}
+
+impl Shared {
+    fn units(&self) -> MutexGuard<'_, Units> {
+        self.units.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn compile(&self, (body, part): Key) -> State {
+        let started = Instant::now();
+        let outcome = self.compiler.compile(&body, part);
+        let state = outcome.as_ref().map_or(State::Refused, |compiled| State::Ready(compiled.code.entry()));
+        let code = outcome.as_ref().ok().map(|compiled| Arc::clone(&compiled.code));
+        if let Some(journal) = &self.journal {
+            journal.compiled(body, part, started, outcome);
+        }
+        code.iter().for_each(|code| self.compiler.install(body.func, part, code));
+        self.units().all.entry((body, part)).or_default().state = state;
+        state
+    }
+
+    fn compile_hottest(&self) {
+        let mut units = self.units();
+        let hottest = (0..units.waiting.len()).max_by_key(|&index| units.all[&units.waiting[index]].heat);
+        let Some(key @ (body, part)) = hottest.map(|index| units.waiting.swap_remove(index)) else { return };
+        let unit = units.all.get_mut(&key).expect("a waiting unit has been counted");
+        // Later calls no longer come this way. If an earlier one is still in the loop, it will ask again.
+        if part != Part::Function && self.compiler.code_of(body.func).is_some() && unit.heat < 2 * HOT {
+            (unit.heat, unit.state) = (2 * HOT, State::Counting);
+            return;
+        }
+        drop(units);
+        self.compile(key);
+    }
+}
+
+pub(crate) struct Jit {
+    tiering: Tiering,
+    shared: Arc<Shared>,
+    worker: Worker,
+}
+
+impl Jit {
+    pub fn new(image: Arc<Image>, tiering: Tiering, options: JitOptions) -> Self {
+        let journal = options.journal.clone();
+        journal.iter().for_each(|journal| journal.entries().is_off = tiering == Tiering::Off);
+        let compiler = Compiler::new(image, options, tiering != Tiering::Eager);
+        Self {
+            tiering,
+            shared: Arc::new(Shared { compiler, units: Mutex::default(), journal }),
+            worker: Worker::default(),
+        }
+    }
+
+    /// Credits a sample to `key`, and has it compiled if it is hot enough, counting `borrowed` heat too.
+    fn sample(&self, ctx: &mut Ctx, key: Key, borrowed: u32) -> State {
+        self.sample_poll(ctx);
+        let mut units = self.shared.units();
+        let unit = units.all.entry(key).or_default();
+        unit.heat = unit.heat.saturating_add(SAMPLE_PERIOD);
+        let is_due = match self.tiering {
+            Tiering::Auto => unit.heat.saturating_add(borrowed) >= HOT,
+            Tiering::Off => false,
+            Tiering::Eager | Tiering::Loops => true,
+        };
+        if unit.state != State::Counting || !is_due {
+            return unit.state;
+        }
+        unit.state = State::Requested;
+        if self.tiering != Tiering::Auto {
+            drop(units);
+            return ctx.on_thread_stack(|_| self.shared.compile(key));
+        }
+        units.waiting.push(key);
+        drop(units);
+        let shared = Arc::clone(&self.shared);
+        ctx.on_thread_stack(|_| self.worker.submit(move || shared.compile_hottest()));
+        State::Requested
+    }
+
+    /// # Safety
+    /// As for [`hooks::enter`].
+    unsafe fn enter(
+        &self,
+        ctx: &mut Ctx,
+        code: usize,
+        types: (&[Scalar], &[Scalar]),
+        invocation: Invocation,
+    ) {
+        let stub = self.shared.compiler.backend().map(|backend| backend.enter()).expect("it made the code");
+        // SAFETY: the caller vouches for the code and the slots.
+        unsafe { hooks::enter(ctx, (stub, code), types, invocation) }
+    }
+}
+
+/// Adds a sample to a function's heat, and returns what it was.
+fn warm(func: Ref<Func>) -> u32 {
+    let heat = func.heat.load(Relaxed);
+    func.heat.store(heat.saturating_add(SAMPLE_PERIOD), Relaxed);
+    heat
+}
+
+impl NativeTier for Jit {
+    fn sample_period(&self) -> usize {
+        if self.tiering == Tiering::Loops { 1 } else { SAMPLE_PERIOD as usize }
+    }
+
+    fn has_code(&self, func: Ref<Func>) -> bool {
+        self.shared.compiler.code_of(func).is_some()
+    }
+
+    fn first_call(&self, ctx: &mut Ctx, body: Ref<Body>) {
+        self.shared.journal.iter().for_each(|_| ctx.start_time_slices());
+        if self.tiering == Tiering::Eager {
+            self.sample(ctx, (body, Part::Function), 0);
+        }
+    }
+
+    fn sample_call(&self, ctx: &mut Ctx, body: Ref<Body>) {
+        // The heat of a function's loops counts for it, but only once calls to it turn up in the samples.
+        let heat = warm(body.func);
+        if self.tiering == Tiering::Auto {
+            self.sample(ctx, (body, Part::Function), heat / 2);
+        } else {
+            self.sample_poll(ctx);
+        }
+    }
+
+    fn sample_loop(&self, ctx: &mut Ctx, body: Ref<Body>, begin: usize) -> Option<usize> {
+        warm(body.func);
+        match self.sample(ctx, (body, Part::Loop(begin)), 0) {
+            State::Ready(code) => Some(code),
+            _ => None,
+        }
+    }
+
+    fn sample_poll(&self, ctx: &mut Ctx) {
+        self.shared.journal.iter().for_each(|journal| journal.sample(ctx));
+    }
+
+    unsafe fn run_loop(&self, ctx: &mut Ctx, code: usize, body: Ref<Body>, base: *mut u64) -> usize {
+        let mut word = base as u64;
+        let slot = &raw mut word;
+        let invocation = Invocation { func: body.func, closure: 0, arguments: slot, results: slot };
+        // SAFETY: the lifter gives every extracted loop this signature, and the caller vouches for the frame.
+        unsafe { self.enter(ctx, code, (&[Scalar::Pointer], &[Scalar::U64]), invocation) };
+        ctx.countdown = 1;
+        word as usize
+    }
+
+    unsafe fn call(&self, ctx: &mut Ctx, invocation: Invocation) {
+        let Func { code, signature, .. } = &*invocation.func;
+        // SAFETY: the caller has seen that the function has code, and vouches for the arguments.
+        unsafe { self.enter(ctx, code.load(Relaxed), (&signature.params, &signature.results), invocation) }
+    }
+
+    unsafe fn walk(
+        &self,
+        exit_fp: usize,
+        visit: &mut dyn FnMut(Frame) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let installed = self.shared.compiler.installed();
+        let mut frame = exit_fp as *const [usize; 2];
+        loop {
+            // SAFETY: stubs and compiled functions keep frame pointers, and this frame is one of theirs.
+            let [caller, return_address] = unsafe { *frame };
+            let call = return_address - 1;
+            let Some((_, code)) =
+                installed.range(..=call).next_back().filter(|(_, code)| code.contains(call))
+            else {
+                return ControlFlow::Continue(());
+            };
+            for site in code.frames(code.site_at(call)) {
+                // SAFETY: the lifter names each graph by the address of its function.
+                let func = unsafe { Ref::<Func>::from_address(site.function) };
+                visit(Frame {
+                    func,
+                    pos: func.body().map(|body| body.pos(site.pc as usize)).unwrap_or_default(),
+                })?;
+            }
+            frame = caller as _;
+        }
+    }
+}

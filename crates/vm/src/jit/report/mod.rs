@@ -1,0 +1,105 @@
+//! What `gyre dump` and `gyre explain` print, as plain data.
+
+mod listing;
+mod loops;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use gyre_bytecode::{Body, Image, Ref};
+pub use gyre_ssa::pass_names;
+
+pub use self::listing::{Listing, Row, Stage};
+pub use self::loops::LoopSummary;
+use super::Journal;
+use super::compiler::Compiler;
+use super::lift::Part;
+use crate::JitOptions;
+
+/// Compiles code only to look at it.
+pub struct Inspector {
+    compiler: Compiler,
+}
+
+/// Something that happened during a run.
+pub struct Event {
+    pub at: Duration,
+    pub took: Duration,
+    pub kind: EventKind,
+    pub subject: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EventKind {
+    Compiled,
+    Declined,
+    Collected,
+}
+
+/// An account of a finished run.
+pub struct Report {
+    pub elapsed: Duration,
+    /// Every loop of the user's, in the order of the source.
+    pub loops: Vec<LoopSummary>,
+    /// The user's code that was compiled, and then the bytecode of the rest.
+    pub listings: Vec<Listing>,
+    pub events: Vec<Event>,
+}
+
+impl Inspector {
+    pub fn new(image: Arc<Image>, options: JitOptions) -> Self {
+        Self {
+            compiler: Compiler::new(image, JitOptions { journal: Some(Arc::default()), ..options }, false),
+        }
+    }
+
+    /// A stage of a whole function's compilation, or why it cannot be compiled.
+    pub fn dump(&self, body: &Body, stage: Stage) -> Result<String, String> {
+        let rows = match stage {
+            Stage::Ssa { after } => {
+                let (graph, hosts) = self.compiler.optimise(body, Part::Function, after)?;
+                listing::ssa(self.compiler.image(), &graph, &hosts)
+            }
+            Stage::Clif => {
+                return Ok(self
+                    .compiler
+                    .compile(body, Part::Function)?
+                    .code
+                    .clif()
+                    .unwrap_or_default()
+                    .to_owned());
+            }
+            Stage::Assembly => {
+                let compiled = self.compiler.compile(body, Part::Function)?;
+                let backend = self.compiler.backend()?;
+                let own = |address| (address == compiled.code.entry()).then(|| body.func.name.to_string());
+                listing::assembly(self.compiler.image(), &compiled, &|address| {
+                    backend.stub_at(address).map(str::to_owned).or_else(|| own(address))
+                })
+            }
+        };
+        let line = |row: &Row| row.pos.map(|pos| format!("line {}", pos.line)).unwrap_or_default();
+        Ok(rows.iter().map(|row| format!("{:<10} {}\n", line(row), row.text)).collect())
+    }
+
+    /// `bodies` are the user's functions, and `journal` is that of a run of the same image.
+    pub fn report(&self, bodies: &[Ref<Body>], journal: &Journal) -> Report {
+        let (elapsed, entries) = (journal.elapsed(), journal.entries());
+        let compilations = entries.compilations.iter().map(|compilation| Event {
+            at: compilation.began,
+            took: compilation.took,
+            kind: if compilation.outcome.is_ok() { EventKind::Compiled } else { EventKind::Declined },
+            subject: compilation.part.describe(&compilation.body),
+        });
+        let collections = entries.collections.iter().zip(1..).map(|(&at, number)| Event {
+            at,
+            took: Duration::ZERO,
+            kind: EventKind::Collected,
+            subject: format!("collection {number}"),
+        });
+        let mut events: Vec<_> = compilations.chain(collections).collect();
+        events.sort_by_key(|event| event.at);
+        let listings = listing::all(self.compiler.image(), bodies, &entries);
+        Report { elapsed, loops: loops::summarise(&self.compiler, bodies, &entries), listings, events }
+    }
+}
