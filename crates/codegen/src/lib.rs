@@ -1,1 +1,28 @@
-//! Internal to gyre: typed Go to bytecode.
+//! Internal to gyre: checked Go to bytecode.
+//!
+//! A [`Compiler`] owns the checker and is an image's [`Frontend`](gyre_bytecode::Frontend). Mentioning a
+//! function only declares it, with a note of how to make its body. The body is made at the first call.
+//!
+//! Invariants:
+//! - This crate knows nothing of the running machine. It reaches the runtime by the names of its functions.
+//! - Generic code is instantiated by substitution, so everything after `analysis` sees concrete types.
+//! - Descriptors are the one source of layout, and equal descriptors mean identical types.
+//!
+//! `analysis` makes one pass over a function to learn its types, captures and effects. `emit` makes a second
+//! pass to write its instructions, one topic of the language a file.
+
+#![forbid(unsafe_code)]
+
+mod analysis;
+mod compiler;
+mod descriptors;
+mod emit;
+mod functions;
+mod methods;
+mod packages;
+mod unit;
+
+pub use compiler::{Compiler, Environment, Options, Origin};
+
+/// A concrete type.
+type Ty = gyre_bytecode::Ref<gyre_bytecode::Type>;

@@ -1,0 +1,152 @@
+//! The compiler's state, and what the rest of gyre can ask of it.
+
+use gyre_bytecode::{Body, Frontend, Func, FuncFlags, Image, Method, Native, Ref, Signature, Str, Type};
+use gyre_syntax::Pos;
+use gyre_types::{Checker, ObjectKind, PackageHeader, PackageId, TypeList};
+
+use crate::descriptors::Descriptors;
+use crate::emit;
+use crate::functions::{Functions, Job};
+use crate::packages::Packages;
+
+/// Where a package comes from.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Origin {
+    /// Part of gyre. It has no `init` function, and each variable is initialised at its first use.
+    Bundled,
+    /// From a Go installation or another module.
+    Library,
+    User,
+}
+
+/// What the compiler needs to know of the program's surroundings.
+pub trait Environment: Send {
+    fn origin(&self, package: &PackageHeader) -> Origin;
+
+    /// The Rust half of the function with this qualified name.
+    fn native(&self, name: &str) -> Option<Native>;
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Signed arithmetic in the user's packages panics when it overflows.
+    pub checked_overflow: bool,
+    /// Every block spends fuel.
+    pub metered: bool,
+}
+
+/// Compiles one program into one [`Image`], which every call must be given. Errors are whole diagnostics.
+pub struct Compiler {
+    pub(crate) checker: Checker,
+    pub(crate) environment: Box<dyn Environment>,
+    pub(crate) options: Options,
+    pub(crate) descriptors: Descriptors,
+    pub(crate) functions: Functions,
+    pub(crate) packages: Packages,
+}
+
+impl Compiler {
+    pub fn new(checker: Checker, environment: Box<dyn Environment>, options: Options) -> Compiler {
+        let (descriptors, functions, packages) = Default::default();
+        Compiler { checker, environment, options, descriptors, functions, packages }
+    }
+
+    pub fn checker(&mut self) -> &mut Checker {
+        &mut self.checker
+    }
+
+    /// A `func()` that initialises `package` and all that it imports, then calls its `main`.
+    pub fn entry(&mut self, image: &Image, package: PackageId) -> Result<Ref<Func>, String> {
+        let missing = "function main is undeclared in the main package";
+        let (main, _) = self.function(image, package, "main").ok_or(missing)?;
+        let mut calls = self.package_initialisers(image, package);
+        calls.push(main);
+        Ok(self.sequence(image, "runtime.main", calls))
+    }
+
+    /// A `func()` that initialises `package` and all that it imports.
+    pub fn initialiser(&mut self, image: &Image, package: PackageId) -> Result<Ref<Func>, String> {
+        self.checker.check_package(package).map_err(|_| self.rejection())?;
+        let calls = self.package_initialisers(image, package);
+        Ok(self.sequence(image, "runtime.doInit", calls))
+    }
+
+    fn sequence(&mut self, image: &Image, name: &str, calls: Vec<Ref<Func>>) -> Ref<Func> {
+        let flags = FuncFlags { wrapper: true, ..FuncFlags::default() };
+        self.add_func(image, name, Signature::default(), flags, Job::Sequence(calls))
+    }
+
+    /// A package-level function that is not generic, with its type.
+    pub fn function(
+        &mut self,
+        image: &Image,
+        package: PackageId,
+        name: &str,
+    ) -> Option<(Ref<Func>, Ref<Type>)> {
+        let object = self.checker.package_member(package, name)?;
+        let declared = &self.checker[object];
+        if !matches!(declared.kind, ObjectKind::Func { .. }) || !declared.type_params.is_empty() {
+            return None;
+        }
+        let function = self.instantiate(image, object, TypeList::default());
+        Some((function.func, function.ty))
+    }
+
+    /// Compiles the functions of `package` and all the user's code that they mention, and lists them.
+    pub fn user_functions(&mut self, image: &Image, package: PackageId) -> Result<Vec<Ref<Func>>, String> {
+        for object in self.checker.package_objects(package) {
+            self.checker.type_of(object);
+            let declared = &self.checker[object];
+            if matches!(declared.kind, ObjectKind::Func { .. }) && declared.type_params.is_empty() {
+                self.instantiate(image, object, TypeList::default());
+            }
+        }
+        self.package_initialisers(image, package);
+        loop {
+            let mut funcs = image.funcs();
+            funcs.retain(|func| func.flags.user);
+            if funcs.iter().all(|func| func.body().is_some()) {
+                return Ok(funcs);
+            }
+            for func in funcs.into_iter().filter(|func| func.body().is_none()) {
+                image.define(self.compile(image, func)?);
+            }
+        }
+    }
+
+    pub(crate) fn diagnostic(&self, pos: Pos, message: &str) -> String {
+        format!("{}: {message}", self.checker.sources().location(pos))
+    }
+
+    /// The errors that the checker found in code that was checked on demand.
+    pub(crate) fn rejection(&mut self) -> String {
+        let found = self.checker.take_diagnostics();
+        let lines: Vec<_> =
+            found.iter().map(|error| self.diagnostic(error.span.start, &error.message)).collect();
+        if lines.is_empty() {
+            "the program has errors that were reported before".to_owned()
+        } else {
+            lines.join("\n")
+        }
+    }
+}
+
+impl Frontend for Compiler {
+    fn compile(&mut self, image: &Image, func: Ref<Func>) -> Result<Body, String> {
+        let job = self.functions.job(func).ok_or_else(|| format!("{} has no body", func.name))?;
+        gyre_syntax::with_stack(|| emit::compile(self, image, func, job))
+    }
+
+    fn method(&mut self, image: &Image, ty: Ref<Type>, name: Str, pkg_path: Str) -> Option<Method> {
+        self.named_method(image, ty, name, pkg_path)
+    }
+
+    fn methods(&mut self, image: &Image, ty: Ref<Type>) -> Vec<Method> {
+        self.exported_methods(image, ty)
+    }
+
+    fn runtime_func(&mut self, image: &Image, name: &str) -> Result<Ref<Func>, String> {
+        let object = self.runtime_member(name)?;
+        Ok(self.instantiate(image, object, TypeList::default()).func)
+    }
+}

@@ -1,0 +1,180 @@
+//! Making interface values, comparing them and asserting their types.
+//!
+//! There is one itab for each pair of an interface and a type, so testing for a concrete type compares the
+//! interface's first word with a constant.
+
+use gyre_bytecode::{Access, Address, Cond, Kind, Label, Operand, Reg, Scalar, flag};
+use gyre_syntax::ast::ExprId;
+use gyre_types::TypeId;
+use smallvec::smallvec;
+
+use super::Emitter;
+use super::compare::Branch;
+use super::memory::{Place, Region};
+use super::value::{Classify, Input, Value, Values};
+use crate::Ty;
+
+impl Emitter<'_> {
+    /// The first word of an `interface` that holds a `concrete`, unless none can.
+    pub(super) fn type_word(&mut self, interface: Ty, concrete: Ty) -> Option<u64> {
+        if interface.interface_methods.is_empty() {
+            return Some(concrete.address());
+        }
+        self.compiler.itab(self.image, interface, concrete).map(|itab| itab.address())
+    }
+
+    /// A register that holds the descriptor of an interface's dynamic type, or nil.
+    fn dynamic_type(&mut self, interface: Value) -> Reg {
+        if interface.ty.interface_methods.is_empty() {
+            return interface.reg;
+        }
+        let ty = self.push_slots(&slots![interface.reg]);
+        self.skippable(|this, is_nil| {
+            this.code.branch_on(false, ty, is_nil);
+            this.code.load(
+                Scalar::Pointer,
+                ty,
+                Address::at(ty),
+                Access { immutable: true, ..Access::default() },
+            );
+        });
+        ty
+    }
+
+    /// Where the value of type `ty` is that an interface with this data word holds.
+    pub(super) fn payload(data: Reg, ty: Ty) -> Place {
+        if ty.has(flag::DIRECT) {
+            Place::registers(data, ty)
+        } else {
+            Place::memory(Address::at(data), ty, Region::IMMUTABLE)
+        }
+    }
+
+    pub(super) fn make_interface(&mut self, input: Input, to: Ty, dst: Reg) {
+        let from = self.type_of(input);
+        if from.is_interface() {
+            let source = self.evaluate(input);
+            let word = self.word_for_interface(source, to);
+            return self.fill(dst, &slots![word, source.reg + 1]);
+        }
+        let data = match (self.constant(input), from.slot_count()) {
+            (Some(constant), 2) => {
+                let mut words = self.constant_words(constant, from).into_vec();
+                if from.kind == Kind::Complex64 {
+                    words = vec![words[0] | words[1] << 32];
+                }
+                Operand::Const(self.image.list(words).address())
+            }
+            (None, 1) if from.has(flag::DIRECT) && self.overwritten != Some(dst) => {
+                self.coerce_into(input, from, dst + 1);
+                Operand::Reg(dst + 1)
+            }
+            (_, 1) if from.has(flag::DIRECT) => self.operand(input),
+            (_, count) => {
+                let value = self.evaluate(input);
+                if count == 0 {
+                    Operand::Const(0)
+                } else {
+                    self.copy_to_heap(value, Region::IMMUTABLE).into()
+                }
+            }
+        };
+        let word = self.type_word(to, from).unwrap_or_else(|| {
+            self.fail(&format!("internal error: {} does not implement {}", from.string, to.string));
+            0
+        });
+        self.code.assign(dst + 1, data);
+        self.code.constant(dst, word);
+    }
+
+    /// The first word of `source` as an interface of type `to`. It is nil if `source` is, or lacks a method.
+    fn word_for_interface(&mut self, source: Value, to: Ty) -> Reg {
+        if source.ty.underlying == to.underlying {
+            return source.reg;
+        }
+        let dynamic = self.dynamic_type(source);
+        if to.interface_methods.is_empty() { dynamic } else { self.runtime("findItab", slots![to, dynamic]) }
+    }
+
+    /// Branches on whether an interface holds a `wanted`. Returns where that value is, if so.
+    pub(super) fn test_type(&mut self, subject: Value, wanted: Ty, branch: Branch) -> Place {
+        if wanted.is_interface() {
+            let converted = self.code.alloc(2);
+            self.scoped(|this| this.make_interface(subject.into(), wanted, converted));
+            self.code.branch_on(branch.when, converted, branch.target);
+            return Place::registers(converted, wanted);
+        }
+        match self.type_word(subject.ty, wanted) {
+            Some(word) => self.branch_on_word(branch, subject.reg, word),
+            None if branch.when => {}
+            None => self.code.jump(branch.target),
+        }
+        Self::payload(subject.reg + 1, wanted)
+    }
+
+    pub(super) fn assert(&mut self, expr: ExprId, base: ExprId) -> Place {
+        let (subject, wanted) = (self.value(base), self.ty(expr));
+        self.at_expr(expr);
+        self.skippable(|this, holds| {
+            let place = this.test_type(subject, wanted, Branch::if_true(holds));
+            this.scoped(|this| {
+                let dynamic = this.dynamic_type(subject);
+                this.runtime_panic("failAssertion", slots![subject.ty, dynamic, wanted]);
+            });
+            place
+        })
+    }
+
+    pub(super) fn assert_with_ok(&mut self, expr: ExprId, base: ExprId) -> Values {
+        self.with_ok(self.ty(expr), |this, failed| {
+            let subject = this.value(base);
+            this.at_expr(expr);
+            this.test_type(subject, this.ty(expr), Branch::if_false(failed))
+        })
+    }
+
+    /// A value and `true`, or zero and `false` if `find` jumps to its label instead of giving the value's place.
+    pub(super) fn with_ok(&mut self, ty: Ty, find: impl FnOnce(&mut Self, Label) -> Place) -> Values {
+        let (result, ok) = if ty.in_memory() {
+            (self.zero_value(ty).reg, self.push_slots(&slots![0usize]))
+        } else {
+            let count = ty.slot_count();
+            let first = self.code.alloc(count + 1);
+            self.code.clear(first, count + 1);
+            (first, first + count)
+        };
+        let mark = self.mark();
+        self.skippable(|this, failed| {
+            let place = find(this, failed);
+            if ty.in_memory() {
+                let found = this.read(place);
+                this.store(Place::at(result, ty), found.reg);
+            } else {
+                this.load(result, place);
+            }
+            this.code.constant(ok, 1);
+        });
+        self.release(mark);
+        smallvec![Value { reg: result, ty }, Value { reg: ok, ty: self.predeclared(TypeId::BOOL) }]
+    }
+
+    /// Branches on whether an interface equals another value, which may be an interface too.
+    pub(super) fn interface_equal(&mut self, interface: Value, other: Value, branch: Branch) {
+        self.conjunction(branch, |this, differ| {
+            if !other.ty.is_interface() {
+                let held = this.test_type(interface, other.ty, differ);
+                let held = this.read(held);
+                return this.equal(held, other, branch);
+            }
+            let dynamic = if interface.ty.underlying == other.ty.underlying {
+                this.branch(differ, Cond::Eq, Scalar::Pointer, interface.reg, other.reg);
+                this.dynamic_type(interface)
+            } else {
+                let (own, others) = (this.dynamic_type(interface), this.dynamic_type(other));
+                this.branch(differ, Cond::Eq, Scalar::Pointer, own, others);
+                own
+            };
+            this.branch_on_runtime(branch, "dataEqual", slots![dynamic, interface.reg + 1, other.reg + 1]);
+        });
+    }
+}
