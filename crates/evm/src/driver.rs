@@ -113,7 +113,7 @@ impl<'a> Driver<'a, '_> {
 
     fn run_fused(&mut self, block: usize) -> Flow<Arrival> {
         let contract = self.contract;
-        let stop = self.run_warming(block, false, |driver, next| {
+        let stop = self.run_warming(block, |driver, next| {
             let is_compiled = contract.specialised(next).is_some();
             (!is_compiled).then(|| contract.schedule(next, driver.machine.stack_len()).run(driver.machine))
         })?;
@@ -121,7 +121,7 @@ impl<'a> Driver<'a, '_> {
     }
 
     fn run_general(&mut self, block: usize) -> Flow<Arrival> {
-        self.run_warming(block, true, |driver, next| {
+        self.run_warming(block, |driver, next| {
             Some(driver.general(next, driver.machine.stack_len())?.run(driver.machine))
         })?;
         Ok(Arrival::Stray)
@@ -131,10 +131,9 @@ impl<'a> Driver<'a, '_> {
     fn run_warming(
         &mut self,
         block: usize,
-        wants_lease: bool,
         run: impl FnMut(&mut Self, usize) -> Option<Option<Flow<Departure>>>,
     ) -> Flow<Stop> {
-        self.machine.load(self.policy().slice, wants_lease);
+        self.machine.load(self.policy().slice);
         let slice = self.machine.gas;
         let stop = self.chain(block, run)?;
         if let Some(hot_gas) = self.policy().hot_gas {
@@ -148,7 +147,7 @@ impl<'a> Driver<'a, '_> {
 
     fn run_specialised(&mut self, block: usize, profile: &Profile) -> Flow<Arrival> {
         let contract = self.contract;
-        self.machine.load(WHOLE_SLICE, true);
+        self.machine.load(WHOLE_SLICE);
         let mut last = None;
         let stop = self.chain(block, |driver, next| {
             let specialised = contract.specialised(next)?;

@@ -27,7 +27,6 @@ mod engine;
 mod fused;
 mod listing;
 mod machine;
-mod modulus;
 mod native;
 mod overrides;
 mod policy;

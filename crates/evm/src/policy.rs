@@ -31,7 +31,7 @@ impl Policy {
             slice: 100_000,
             profile_per_byte: 64,
             later_profile: 4_000,
-            visits: 64,
+            visits: 256,
             misses_per_kib: 16,
             is_eager: false,
         };
@@ -42,7 +42,7 @@ impl Policy {
                 steps_per_byte: 0,
                 hot_gas: Some(20_000),
                 slice: 20_000,
-                visits: 32,
+                visits: 128,
                 is_eager: true,
                 ..auto
             },

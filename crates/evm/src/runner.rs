@@ -7,7 +7,7 @@ use revm::context_interface::{Host, cfg::GasParams};
 use revm::interpreter::interpreter::EthInterpreter;
 use revm::interpreter::interpreter_types::LoopControl;
 use revm::interpreter::{
-    GasTable, InstructionContext, InstructionResult, InstructionTable, Interpreter, InterpreterAction, Stack,
+    GasTable, InstructionContext, InstructionResult, InstructionTable, Interpreter, InterpreterAction,
 };
 use revm::primitives::B256;
 
@@ -16,7 +16,7 @@ use crate::cache;
 use crate::contract::Contract;
 use crate::driver::Driver;
 use crate::engine::{Engine, Tier};
-use crate::machine::{Flow, Machine, Reference};
+use crate::machine::{Flow, Machine, Reference, Scratch};
 use crate::overrides;
 use crate::rules::{NEWEST_FORK, Overrides, Rules};
 
@@ -66,7 +66,7 @@ struct Warm {
     /// The addresses of the tables that the rules were read from, or zeros if those may have changed.
     tables: [usize; 2],
     recent: [Option<Arc<Contract>>; RECENT],
-    scratch: Stack,
+    scratch: Scratch,
 }
 
 pub(crate) struct Runner {
@@ -158,7 +158,8 @@ impl Runner {
 impl Warm {
     fn renew(slot: &mut Option<Box<Self>>, rules: Arc<Rules>, tables: [usize; 2]) -> &mut Box<Self> {
         slot.take_if(|warm| !Arc::ptr_eq(&warm.rules, &rules));
-        let new = || Box::new(Self { rules, tables, recent: Default::default(), scratch: Stack::new() });
+        let new =
+            || Box::new(Self { rules, tables, recent: Default::default(), scratch: Scratch::default() });
         let warm = slot.get_or_insert_with(new);
         warm.tables = tables;
         warm

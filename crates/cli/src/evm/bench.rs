@@ -34,7 +34,7 @@ const CONTENDERS: [(&str, Option<TierName>); 4] = [
     ("auto", Some(TierName::Auto)),
 ];
 const BATCH: Duration = Duration::from_micros(500);
-const FIRST_RUNS: Duration = Duration::from_millis(200);
+const FIRST_RUNS: Duration = Duration::from_millis(80);
 const WARM_RUNS: Duration = Duration::from_millis(600);
 /// A contender is warm when it has compiled nothing for this long.
 const SETTLED: Duration = Duration::from_millis(100);
@@ -141,8 +141,12 @@ impl Contender {
 }
 
 /// The least time of each contender, over rounds that go on for `budget`.
-fn fastest(budget: Duration, min_rounds: u32, mut time: impl FnMut(usize) -> Duration) -> [Duration; 4] {
-    let (start, mut best) = (Instant::now(), [Duration::MAX; 4]);
+fn fastest<const N: usize>(
+    budget: Duration,
+    min_rounds: u32,
+    mut time: impl FnMut(usize) -> Duration,
+) -> [Duration; N] {
+    let (start, mut best) = (Instant::now(), [Duration::MAX; N]);
     for _ in (0..).take_while(|&round| round < min_rounds || start.elapsed() < budget) {
         best = std::array::from_fn(|index| best[index].min(time(index)));
     }
@@ -180,7 +184,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
         };
         check(&mut contenders)?;
         let batches = contenders.each_mut().map(Contender::warm_up);
-        let warm = fastest(WARM_RUNS, 5, |index| contenders[index].time(batches[index]));
+        let warm = fastest::<4>(WARM_RUNS, 5, |index| contenders[index].time(batches[index]));
         check(&mut contenders)?;
 
         let gas_used = expected.result.tx_gas_used();
@@ -189,7 +193,9 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
             reports.push(Report { name, gas_used, reference_ns, fused_ns, native_ns });
             continue;
         }
-        let first = fastest(FIRST_RUNS, 1, |index| fixture.contender(CONTENDERS[index].1).time(1));
+        // These do not take turns, as compiling would leave the next one with cold caches.
+        let first =
+            CONTENDERS.map(|(_, tier)| fastest::<1>(FIRST_RUNS, 1, |_| fixture.contender(tier).time(1))[0]);
         writeln!(out, "{name}: {gas_used} gas")?;
         writeln!(
             out,

@@ -3,13 +3,19 @@
 use revm::bytecode::opcode as op;
 
 use crate::machine::Machine;
+use crate::word::division;
 
 /// Returns the slice, or -1 having set `machine.failure`.
 pub(super) extern "C" fn host(machine: &mut Machine, opcode: u64, gas: i64) -> i64 {
-    machine.host(opcode as u8, gas).unwrap_or_else(|failure| {
-        machine.failure = failure;
-        -1
-    })
+    match machine.host(opcode as u8, gas) {
+        // Machine code cannot hold a debt in its register.
+        Ok(..0) => machine.take_slice(0),
+        Ok(gas) => gas,
+        Err(failure) => {
+            machine.failure = failure;
+            -1
+        }
+    }
 }
 
 /// The function for arithmetic that is too long to inline on wide words.
@@ -40,13 +46,14 @@ pub(super) type Divider = extern "C" fn(u64, u64, u64, u64) -> Limbs;
 pub(super) fn divider(opcode: u8) -> Divider {
     extern "C" fn divide<const OPCODE: u8>(a0: u64, a1: u64, b0: u64, b1: u64) -> Limbs {
         let (a, b) = (u128::from(a1) << 64 | u128::from(a0), u128::from(b1) << 64 | u128::from(b0));
+        let is_signed = matches!(OPCODE, op::SDIV | op::SMOD);
+        let [a_negative, b_negative] = [a1, b1].map(|high| is_signed && high.cast_signed() < 0);
+        let negate_if = |negative, value: u128| if negative { value.wrapping_neg() } else { value };
+        let (quotient, remainder) = division::of_pairs(negate_if(a_negative, a), negate_if(b_negative, b));
         let result = match OPCODE {
-            op::DIV => a.checked_div(b),
-            op::MOD => a.checked_rem(b),
-            op::SDIV => a.cast_signed().checked_div(b.cast_signed()).map(i128::cast_unsigned),
-            _ => a.cast_signed().checked_rem(b.cast_signed()).map(i128::cast_unsigned),
+            op::DIV | op::SDIV => negate_if(a_negative != b_negative, quotient),
+            _ => negate_if(a_negative, remainder),
         };
-        let result = result.unwrap_or(0);
         Limbs(result as u64, (result >> 64) as u64)
     }
     match opcode {

@@ -12,6 +12,10 @@ use super::profile::Profile;
 use super::region::Region;
 use crate::analysis::{Code, Graph, Scope};
 
+/// The costlier passes, which unspecialised code does without: it is replaced if it runs for long.
+const NOT_WORTH_IT_COLD: &[&str] =
+    &["thread", "forward", "ranges", "version", "peel", "unroll", "rotate", "sink"];
+
 /// What to compile.
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
@@ -88,11 +92,10 @@ fn compile(
         owners.claim(code, &graph);
     }
     let mut lifted = lift(code, &graph, profile, effort)?;
-    gyre_ssa::optimise(
-        &mut lifted.ssa,
-        &mut Standalone,
-        &Options { verify: cfg!(test), ..Options::default() },
-    );
+    let skipped = if profile.is_some() { &[] } else { NOT_WORTH_IT_COLD };
+    let disabled = skipped.iter().map(|&pass| pass.to_owned()).collect();
+    let options = Options { verify: cfg!(test), disabled, ..Options::default() };
+    gyre_ssa::optimise(&mut lifted.ssa, &mut Standalone, &options);
     let machine_code = backend.compile(&lifted.ssa, &format!("evm@{:#x}", graph.nodes[0].block.start));
     #[cfg(test)]
     let machine_code = machine_code.inspect_err(|error| panic!("{error}"));

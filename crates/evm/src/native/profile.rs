@@ -3,6 +3,8 @@
 //!
 //! Facts are only ever added, so recompiling after a wrong guess converges. Threads may race to record them.
 
+use std::array::from_fn;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use revm::bytecode::opcode as op;
@@ -28,8 +30,19 @@ const GREW_MEMORY: u64 = 1 << 42;
 
 /// Bit `n` is set if the word is outside `Shape::CLASSES[n]`.
 fn misfits(value: &U256) -> u64 {
-    let shape = Shape::of(word::read(value));
-    Shape::CLASSES.iter().enumerate().fold(0, |mask, (n, &class)| mask | u64::from(!shape.fits(class)) << n)
+    /// By sign, then by the number of bits that differ from the sign.
+    static MISFITS: LazyLock<[[u8; 256]; 2]> = LazyLock::new(|| {
+        let misfits = |shape: Shape| {
+            Shape::CLASSES.iter().rev().fold(0, |mask, &class| mask << 1 | u8::from(!shape.fits(class)))
+        };
+        [
+            from_fn(|bits| misfits(Shape::unsigned(bits as u16))),
+            from_fn(|bits| misfits(Shape::signed(bits as u16 + 1))),
+        ]
+    });
+    let value = word::read(value);
+    let is_negative = word::is_negative(value);
+    MISFITS[usize::from(is_negative)][if is_negative { !value } else { value }.bit_len()].into()
 }
 
 /// Puts a word's misfits in the record's byte `index`.

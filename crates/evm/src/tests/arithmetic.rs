@@ -9,7 +9,7 @@ use super::assembler::assemble;
 use super::generated::for_all;
 use super::generator::{BINARY, word};
 use super::harness::{Rig, words};
-use crate::modulus::Modulus;
+use crate::machine::Modulus;
 
 /// Code that pushes an operand: a constant, or an argument that may be cut down to a known shape.
 fn operand(index: usize) -> impl Strategy<Value = String> {
@@ -47,6 +47,21 @@ fn every_opcode_on_every_shape() {
             }
         },
     );
+}
+
+/// Limbs of all zeros or all ones are what makes long division correct its estimates.
+#[test]
+fn long_division() {
+    let limb =
+        prop_oneof![select(&[0, 0, 1, 1 << 63, u64::MAX >> 1, u64::MAX - 1, u64::MAX][..]), any::<u64>()];
+    let word = proptest::array::uniform4(limb).prop_map(U256::from_limbs);
+    for_all(1, vec((word.clone(), word, 0..4usize), 100), |cases| {
+        for (a, b, unused_limbs) in cases {
+            let b = b >> (64 * unused_limbs);
+            let expected = a.checked_div(b).zip(a.checked_rem(b)).unwrap_or_default();
+            assert_eq!((crate::word::div(a, b), crate::word::rem(a, b)), expected);
+        }
+    });
 }
 
 #[test]

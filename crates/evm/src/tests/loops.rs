@@ -141,6 +141,15 @@ fn memory_outgrows_many_leases() {
 }
 
 #[test]
+fn storage_is_read_afresh_after_a_call_or_a_store() {
+    let source =
+        "CALLDATASIZE @inner JUMPI 0 h: 1 SLOAD 1 SLOAD ADD 1 SLOAD ADD 1 SSTORE 1 SLOAD MSIZE MSTORE
+                  0 0 1 0 0 ADDRESS GAS CALL ADD DUP1 4 GT @h JUMPI MSIZE 0 RETURN
+                  inner: 1 SLOAD 1 ADD 1 SSTORE";
+    assert_eq!(rig(source).output(&[]), words(&[21, 66, 201, 606].map(U256::from)));
+}
+
+#[test]
 fn opcodes_fail_before_their_fork() {
     for name in ["SHL", "SHR", "SAR", "PUSH0", "CLZ", "MCOPY", "TLOAD", "RETURNDATASIZE", "BASEFEE"] {
         let code = assemble(&format!("64 MLOAD 1 2 3 {name}"));

@@ -8,19 +8,38 @@ use std::mem::offset_of;
 use gyre_ssa::{Access, Block, Value, Width};
 
 use super::words::WordId;
-use super::{FIELDS, Lifter, OPERANDS, SPILL, field, stack_limb};
+use super::{FIELDS, Lifter, OPERANDS, SPILL, State, field, stack_limb};
 use crate::machine::Machine;
 use crate::native::region::{Exit, Source, Way};
 
+pub(super) struct Checkpoint {
+    pc: u32,
+    state: State,
+    /// Its side exit, once a guard needs it.
+    exit: Option<Block>,
+}
+
 impl Lifter<'_> {
+    /// Makes the current instruction a checkpoint, unless an earlier one is still good. They are marked as
+    /// early as possible, which is mostly between statements, where the stack is lowest.
+    pub(super) fn mark_checkpoint(&mut self) -> usize {
+        if let Some((index, _)) = self.state.checkpoint {
+            return index;
+        }
+        self.checkpoints.push(Checkpoint { pc: self.pc, state: self.state.clone(), exit: None });
+        self.state.checkpoint.insert((self.checkpoints.len() - 1, 0)).0
+    }
+
     /// A side exit that is right for the current instruction.
     pub(super) fn checkpoint(&mut self) -> Block {
-        if let Some((block, _)) = self.state.checkpoint {
-            return block;
-        }
-        let block = self.aside(|lifter| lifter.side_exit_to(lifter.pc));
-        self.state.checkpoint = Some((block, 0));
-        block
+        let index = self.mark_checkpoint();
+        let exit = self.checkpoints[index].exit.unwrap_or_else(|| {
+            std::mem::swap(&mut self.state, &mut self.checkpoints[index].state);
+            let exit = self.aside(|lifter| lifter.side_exit_to(lifter.checkpoints[index].pc));
+            std::mem::swap(&mut self.state, &mut self.checkpoints[index].state);
+            exit
+        });
+        *self.checkpoints[index].exit.insert(exit)
     }
 
     /// The exit for a failed host operation, after which the stack does not matter.

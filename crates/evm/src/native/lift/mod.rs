@@ -26,6 +26,7 @@ use crate::analysis::{Code, End, Graph, Instruction, Next};
 use crate::machine::{MAX_OWED, Machine};
 use crate::rules::arity;
 use crate::word;
+use exits::Checkpoint;
 use flow::Header;
 use words::{WordData, WordId};
 
@@ -84,8 +85,8 @@ struct State {
     owed: i32,
     /// The memory has at least this many bytes.
     memory_size: u64,
-    /// A side exit that guards may take, and how many instructions ago it stands.
-    checkpoint: Option<(Block, u32)>,
+    /// The checkpoint that guards go back to, and how many instructions ago it stands.
+    checkpoint: Option<(usize, u32)>,
 }
 
 struct Lifter<'a> {
@@ -103,6 +104,7 @@ struct Lifter<'a> {
     arrivals: Vec<Vec<(Block, State)>>,
     headers: &'a mut [Option<Header>],
     has_widened: bool,
+    checkpoints: Vec<Checkpoint>,
     exits: Vec<Exit>,
     failure: Option<Block>,
 }
@@ -138,6 +140,7 @@ impl<'a> Lifter<'a> {
             arrivals,
             headers,
             has_widened: false,
+            checkpoints: Vec::new(),
             exits: Vec::new(),
             failure: None,
         }
@@ -167,8 +170,9 @@ impl<'a> Lifter<'a> {
 
     fn begin(&mut self, pc: u32) {
         self.pc = pc;
-        let checkpoint = self.state.checkpoint.map(|(block, age)| (block, age + 1));
+        let checkpoint = self.state.checkpoint.map(|(index, age)| (index, age + 1));
         self.state.checkpoint = checkpoint.filter(|&(_, age)| age < MAX_CHECKPOINT_AGE);
+        self.mark_checkpoint();
         if self.state.owed > MAX_OWED / 2 {
             self.charge();
         }

@@ -2,6 +2,8 @@
 //!
 //! Most words are small, so the costly operations try machine arithmetic first.
 
+pub(crate) mod division;
+
 use std::ptr::read_volatile;
 
 use revm::bytecode::opcode as op;
@@ -68,11 +70,6 @@ pub(crate) const fn from_i64(value: i64) -> U256 {
 }
 
 #[inline(always)]
-fn from_u128(value: u128) -> U256 {
-    U256::from_limbs([value as u64, (value >> 64) as u64, 0, 0])
-}
-
-#[inline(always)]
 pub(crate) fn flag(value: bool) -> U256 {
     from_u64(value.into())
 }
@@ -91,12 +88,6 @@ pub(crate) fn to_i64(a: U256) -> Option<i64> {
 #[inline(always)]
 pub(crate) fn saturate(a: U256) -> u64 {
     to_u64(a).unwrap_or(u64::MAX)
-}
-
-#[inline(always)]
-fn halves(a: U256) -> (u128, u128) {
-    let [a, b, c, d] = a.into_limbs().map(u128::from);
-    (b << 64 | a, d << 64 | c)
 }
 
 #[inline(always)]
@@ -133,27 +124,15 @@ fn negate_if(negative: bool, a: U256) -> U256 {
 /// Quotient and remainder, both zero for a zero divisor.
 #[inline(always)]
 fn div_rem(a: U256, b: U256) -> (U256, U256) {
-    match (halves(a), halves(b)) {
-        (_, (0, 0)) => (U256::ZERO, U256::ZERO),
-        ((a, 0), (b, 0)) if (a | b) >> 64 == 0 => {
-            (from_u64(a as u64 / b as u64), from_u64(a as u64 % b as u64))
+    match (to_u64(a), to_u64(b)) {
+        (_, Some(0)) => (U256::ZERO, U256::ZERO),
+        (Some(a), Some(b)) => (from_u64(a / b), from_u64(a % b)),
+        (None, Some(divisor)) => {
+            let (quotient, remainder) = division::by_limb(a.into_limbs(), divisor);
+            (U256::from_limbs(quotient), from_u64(remainder))
         }
-        ((a, 0), (b, 0)) => {
-            let quotient = a / b;
-            (from_u128(quotient), from_u128(a - quotient * b))
-        }
-        _ => wide_div_rem(a, b),
-    }
-}
-
-#[inline(never)]
-fn wide_div_rem(a: U256, b: U256) -> (U256, U256) {
-    if lt(a, b) {
-        (U256::ZERO, a)
-    } else if b.is_power_of_two() {
-        (a >> b.trailing_zeros(), a & b.wrapping_sub(U256::ONE))
-    } else {
-        a.div_rem(b)
+        (_, None) if lt(a, b) => (U256::ZERO, a),
+        (_, None) => division::by_limbs(a, b),
     }
 }
 
@@ -191,8 +170,8 @@ pub(crate) fn add_mod(a: U256, b: U256, n: U256) -> U256 {
 
 #[inline]
 pub(crate) fn mul_mod(a: U256, b: U256, n: U256) -> U256 {
-    match (halves(a), halves(b)) {
-        ((_, 0), (_, 0)) => rem(a.wrapping_mul(b), n),
+    match (a.into_limbs(), b.into_limbs()) {
+        ([_, _, 0, 0], [_, _, 0, 0]) => rem(a.wrapping_mul(b), n),
         _ => a.mul_mod(b, n),
     }
 }

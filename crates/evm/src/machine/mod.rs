@@ -8,21 +8,25 @@
 //! The tiers count down only a *slice* of the gas, and the rest waits in reserve. The end of a slice is the
 //! driver's chance to notice hot code, and costs the loops nothing.
 //!
-//! **Memory is leased** to machine code, so that it can grow without a call: some zeroed room is added, and
+//! **Memory is leased**, so that it can grow without a call: some zeroed room is added, and
 //! the gas for all of it is kept in the reserve. Only the part that was used is charged.
+
+mod memo;
+mod modulus;
+mod operations;
 
 use std::ptr;
 
-use revm::bytecode::opcode as op;
 use revm::context_interface::cfg::GasParams;
 use revm::interpreter::interpreter::resize_memory;
 use revm::interpreter::interpreter_types::Jumps;
 use revm::interpreter::{CallInput, InstructionResult, Interpreter, STACK_LIMIT, Stack};
-use revm::primitives::{U256, keccak256};
+use revm::primitives::U256;
 
-use crate::modulus::Modulus;
-use crate::rules::{MAX_INPUTS, arity};
+use crate::rules::MAX_INPUTS;
 use crate::word;
+use memo::Memo;
+pub(crate) use modulus::Modulus;
 
 /// The most static gas that machine code may owe. A lease keeps as much again in reserve, so that growth
 /// within it was certainly affordable when it happened.
@@ -55,6 +59,19 @@ pub(crate) trait Reference {
     fn gas_params(&self) -> &GasParams;
 }
 
+/// What an EVM lends to each frame that it runs.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    /// Stands in for the frame's stack while one of revm's instructions runs.
+    stack: Stack,
+    modulus: Modulus,
+    /// Warm slots of the frame's storage. Anything may happen to them while the machine is not loaded.
+    storage: Memo<1>,
+    /// The hashes of one word and of two, which is how storage slots are found.
+    short_hashes: Memo<1>,
+    long_hashes: Memo<2>,
+}
+
 /// Between [`load`](Self::load) and [`store`](Self::store) these fields stand for the interpreter's own.
 pub(crate) struct Machine<'a> {
     /// Just above the stack's top word, as it was at the start of the running region.
@@ -80,25 +97,25 @@ pub(crate) struct Machine<'a> {
     pub spill: *mut u64,
     /// Why a host operation called from machine code failed.
     pub failure: InstructionResult,
-    modulus: Modulus,
     bottom: *mut U256,
     reserve: u64,
     /// The part of the reserve that the lease needs.
     held: u64,
     headroom: u64,
-    lease_start: Option<u64>,
+    lease_start: u64,
     pub interpreter: &'a mut Interpreter,
     reference: &'a mut dyn Reference,
-    /// Stands in for the frame's stack while one of revm's instructions runs.
-    scratch: &'a mut Stack,
+    scratch: &'a mut Scratch,
 }
 
 impl<'a> Machine<'a> {
     pub fn new(
         interpreter: &'a mut Interpreter,
         reference: &'a mut dyn Reference,
-        scratch: &'a mut Stack,
+        scratch: &'a mut Scratch,
     ) -> Self {
+        scratch.short_hashes.clear();
+        scratch.long_hashes.clear();
         Self {
             top: ptr::null_mut(),
             gas: 0,
@@ -115,12 +132,11 @@ impl<'a> Machine<'a> {
             operands: [U256::ZERO; MAX_INPUTS],
             spill: ptr::null_mut(),
             failure: InstructionResult::OutOfGas,
-            modulus: Modulus::default(),
             bottom: ptr::null_mut(),
             reserve: 0,
             held: 0,
             headroom: MIN_HEADROOM,
-            lease_start: None,
+            lease_start: 0,
             interpreter,
             reference,
             scratch,
@@ -139,7 +155,8 @@ impl<'a> Machine<'a> {
     }
 
     /// Takes over from an interpreter that [`can_load`](Self::can_load), with at most `slice` gas in hand.
-    pub fn load(&mut self, slice: i64, wants_lease: bool) {
+    pub fn load(&mut self, slice: i64) {
+        self.scratch.storage.clear();
         let stack = self.interpreter.stack.data_mut();
         self.bottom = stack.as_mut_ptr();
         self.top = self.bottom.wrapping_add(stack.len());
@@ -148,19 +165,15 @@ impl<'a> Machine<'a> {
         self.caller = input.caller_address.into_word().into();
         self.call_value = input.call_value;
         self.load_calldata_tail();
-        self.load_memory(wants_lease);
+        self.load_memory();
         self.gas = self.take_slice(slice);
     }
 
     /// Hands back to the interpreter, at a `pc` no further than the end of the padded code.
     pub fn store(&mut self, pc: usize) -> Flow {
         self.settle(self.gas)?;
-        if let Some(start) = self.lease_start.take() {
-            let is_well_used = self.charged_size() - start > self.headroom / 2;
-            self.headroom = if is_well_used { self.headroom * 4 } else { self.headroom / 2 };
-            self.headroom = self.headroom.clamp(MIN_HEADROOM, MAX_HEADROOM);
-            self.interpreter.memory.resize(self.charged_size() as usize);
-        }
+        self.adapt_headroom();
+        self.interpreter.memory.resize(self.charged_size() as usize);
         let len = self.stack_len();
         // SAFETY: regions check their stack bounds at entry, and write each word below the top at an exit.
         unsafe { self.interpreter.stack.data_mut().set_len(len) };
@@ -193,101 +206,20 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Replaces the first of `operands` with the result of an arithmetic opcode that has this many.
-    #[inline(always)]
-    pub fn evaluate(&mut self, opcode: u8, inputs: usize) {
-        let [a, b, c] = [0, 1, 2].map(|index| word::read(&self.operands[index]));
-        self.operands[0] = match opcode {
-            op::MULMOD => self.modulus.multiply(a, b, c),
-            _ => word::evaluate(opcode, &[a, b, c][..inputs]).unwrap_or_default(),
-        };
-    }
-
     /// Grows the memory to hold `len` bytes at `offset`. Like [`host`](Self::host), it takes and returns
     /// the slice with nothing owed.
-    #[cold]
+    #[inline]
     pub fn grow(&mut self, offset: U256, len: usize, gas: i64) -> Flow<i64> {
+        let is_leased = gas >= 0 && inline_offset(offset).and_then(|at| self.touch(at, len as u64)).is_some();
+        if is_leased { Ok(gas) } else { self.grow_past_lease(offset, len, gas) }
+    }
+
+    #[cold]
+    fn grow_past_lease(&mut self, offset: U256, len: usize, gas: i64) -> Flow<i64> {
         self.settle(gas)?;
         let offset = usize::try_from(offset).map_err(|_| InstructionResult::InvalidOperandOOG)?;
         self.interpreter.resize_memory(self.reference.gas_params(), offset, len)?;
         Ok(self.resume(gas))
-    }
-
-    /// Runs a [`Class::Host`](crate::rules::Class::Host) opcode on `operands`. Its static cost is already
-    /// taken from `gas`.
-    #[inline]
-    pub fn host(&mut self, opcode: u8, gas: i64) -> Flow<i64> {
-        if let Some(cost) = self.shortcut(opcode, gas) {
-            return Ok(gas - cost);
-        }
-        self.settle(gas)?;
-        match opcode {
-            op::GAS => self.operands[0] = word::from_u64(self.interpreter.gas.remaining()),
-            op::MSIZE => self.operands[0] = word::from_u64(self.charged_size()),
-            _ => self.delegate(opcode)?,
-        }
-        Ok(self.resume(gas))
-    }
-
-    fn delegate(&mut self, opcode: u8) -> Flow {
-        let stack = self.scratch.data_mut();
-        stack.clear();
-        stack.extend(self.operands[..arity(opcode).0].iter().rev().map(word::read));
-        std::mem::swap(&mut self.interpreter.stack, self.scratch);
-        let outcome = self.reference.execute(opcode, self.interpreter);
-        std::mem::swap(&mut self.interpreter.stack, self.scratch);
-        if let Some(result) = self.scratch.data().first() {
-            self.operands[0] = word::read(result);
-        }
-        outcome
-    }
-
-    /// Runs an opcode that needs no host, if it cannot fail, and returns its dynamic cost.
-    #[inline]
-    fn shortcut(&mut self, opcode: u8, gas: i64) -> Option<i64> {
-        let affordable = |cost: u64| i64::try_from(cost).ok().filter(|&cost| cost <= gas);
-        let small = |operand| word::to_u64(word::read(operand)).filter(|&value| value < MAX_INLINE_MEMORY);
-        let [a, b, c, ..] = &self.operands;
-        match opcode {
-            op::KECCAK256 => {
-                let (offset, len) = (small(a)?, small(b)?);
-                let cost = affordable(self.reference.gas_params().keccak256_cost(len as usize))?;
-                self.operands[0] = keccak256(self.touch(offset, len)?).into();
-                Some(cost)
-            }
-            op::EXP => {
-                let cost = affordable(self.reference.gas_params().exp_cost(word::read(b)))?;
-                self.operands[0] = word::pow(word::read(a), word::read(b));
-                Some(cost)
-            }
-            op::MCOPY => {
-                let (to, from, len) = (small(a)?, small(b)?, small(c).filter(|&len| len > 0)?);
-                let cost = affordable(self.reference.gas_params().mcopy_cost(len as usize))?;
-                let start = to.min(from);
-                let span = self.touch(start, to.abs_diff(from) + len)?;
-                span.copy_within(
-                    (from - start) as usize..(from - start + len) as usize,
-                    (to - start) as usize,
-                );
-                Some(cost)
-            }
-            op::CALLDATACOPY | op::CODECOPY => {
-                let (to, from, len) = (small(a)?, word::saturate(word::read(b)), small(c)?);
-                let cost = affordable(self.reference.gas_params().copy_cost(len as usize))?;
-                let source: *const [u8] = match opcode {
-                    op::CODECOPY => self.interpreter.bytecode.original_byte_slice(),
-                    _ => ptr::slice_from_raw_parts(self.calldata, self.calldata_len as usize),
-                };
-                // SAFETY: `refresh_pointers` found the call data, which lies outside this frame's memory.
-                let source = unsafe { &*source }.get(from as usize..).unwrap_or_default();
-                let target = self.touch(to, len)?;
-                let (copied, padding) = target.split_at_mut(source.len().min(target.len()));
-                copied.copy_from_slice(&source[..copied.len()]);
-                padding.fill(0);
-                Some(cost)
-            }
-            _ => None,
-        }
     }
 
     /// A range of memory that is not empty and lies within the lease, which from now on counts as used.
@@ -323,37 +255,40 @@ impl<'a> Machine<'a> {
     /// Takes over again after the interpreter's gas and memory were used directly.
     #[inline]
     fn resume(&mut self, slice: i64) -> i64 {
-        let is_leased = self.lease_start.is_some();
         if self.word_bound != word_bound(self.charged_size()) || self.interpreter.gas.remaining() < self.held
         {
-            self.load_memory(is_leased);
+            self.adapt_headroom();
+            self.load_memory();
         } else {
             self.refresh_pointers();
         }
-        // Machine code cannot hold a debt in its register.
-        self.take_slice(if is_leased { slice.max(0) } else { slice })
+        self.take_slice(slice)
     }
 
+    /// Cuts a slice from the gas that the interpreter was last given, or runs up a debt if `most` is one.
     #[inline]
-    fn take_slice(&mut self, most: i64) -> i64 {
+    pub fn take_slice(&mut self, most: i64) -> i64 {
         let left = self.interpreter.gas.remaining();
         let slice = i64::try_from(left - self.held).map_or(most, |free| free.min(most));
         self.reserve = left.saturating_add_signed(-slice);
         slice
     }
 
-    fn load_memory(&mut self, wants_lease: bool) {
-        let size = self.charged_size();
-        self.lease_start = wants_lease.then_some(size);
+    /// Zeroing the headroom costs time, so it follows how much of the last lease was used.
+    fn adapt_headroom(&mut self) {
+        let is_well_used = self.charged_size() - self.lease_start > self.headroom / 2;
+        let headroom = if is_well_used { self.headroom * 4 } else { self.headroom / 2 };
+        self.headroom = headroom.clamp(MIN_HEADROOM, MAX_HEADROOM);
+    }
+
+    fn load_memory(&mut self) {
+        let (size, end) = (self.charged_size(), self.charged_size() + self.headroom);
+        self.lease_start = size;
         self.word_bound = word_bound(size);
-        (self.lease_bound, self.held) = (self.word_bound, 0);
-        if wants_lease {
-            let end = size + self.headroom;
-            match self.lease(end) {
-                Some(held) => (self.lease_bound, self.held) = (word_bound(end), held),
-                None => self.interpreter.memory.resize(size as usize),
-            }
-        }
+        (self.lease_bound, self.held) = match self.lease(end) {
+            Some(held) => (word_bound(end), held),
+            None => (self.word_bound, 0),
+        };
         self.refresh_pointers();
     }
 
@@ -379,7 +314,7 @@ impl<'a> Machine<'a> {
                 self.interpreter.memory.global_slice_range(range.clone()).as_ptr()
             }
         };
-        self.spill = self.scratch.data_mut().as_mut_ptr().cast();
+        self.spill = self.scratch.stack.data_mut().as_mut_ptr().cast();
     }
 
     fn load_calldata_tail(&mut self) {
@@ -390,6 +325,11 @@ impl<'a> Machine<'a> {
         self.calldata_tail = [0; 64];
         self.calldata_tail[..calldata.len() - tail_start].copy_from_slice(&calldata[tail_start..]);
     }
+}
+
+#[inline(always)]
+fn inline_offset(word: U256) -> Option<u64> {
+    word::to_u64(word).filter(|&value| value < MAX_INLINE_MEMORY)
 }
 
 fn word_bound(size: u64) -> u64 {
