@@ -1,6 +1,8 @@
 //! Flags that several commands share.
 
-use gyre::{Engine, Linker};
+use std::time::Duration;
+
+use gyre::{Config, Engine, Jit, Limits, Linker, Overflow};
 
 /// Flags that decide what a program is made of, and what it may reach.
 #[derive(clap::Args, Default)]
@@ -23,5 +25,84 @@ impl BuildFlags {
             linker.build_tag(tag);
         }
         linker
+    }
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum JitFlag {
+    /// Compile hot code in the background
+    #[default]
+    Auto,
+    /// Only interpret
+    Off,
+    /// Compile every function before its first call
+    Eager,
+    /// Compile every loop almost at once, and no function
+    #[value(hide = true)]
+    Loops,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum OverflowFlag {
+    /// Wrap around, as Go does
+    #[default]
+    Wrap,
+    /// Panic on signed overflow in the program's own packages
+    Panic,
+}
+
+/// Flags that decide how a program runs.
+#[derive(clap::Args)]
+pub struct RunFlags {
+    /// When to make machine code
+    #[arg(long, value_name = "MODE", value_enum, default_value_t)]
+    jit: JitFlag,
+    /// What signed integer overflow does
+    #[arg(long, value_name = "MODE", value_enum, default_value_t)]
+    overflow: OverflowFlag,
+    /// Stop after this long, such as 2s or 500ms
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    timeout: Option<Duration>,
+    /// Stop on needing more memory than this, such as 64MiB
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<usize>,
+    /// Stop after about this many bytecode instructions, at the same point in every mode
+    #[arg(long, value_name = "N")]
+    pub fuel: Option<u64>,
+    /// Collect garbage at every allocation
+    #[arg(long, hide = true)]
+    gc_stress: bool,
+    #[command(flatten)]
+    pub build: BuildFlags,
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    humantime::parse_duration(text).map_err(|_| "expected a time with a unit, such as 2s or 500ms".into())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let bytes = parse_size::parse_size(text).ok().and_then(|bytes| bytes.try_into().ok());
+    bytes.ok_or_else(|| "expected a size, such as 64MiB or 1GB".into())
+}
+
+impl RunFlags {
+    pub fn engine(&self) -> Engine {
+        let jit = match self.jit {
+            JitFlag::Auto => Jit::Auto,
+            JitFlag::Off => Jit::Off,
+            JitFlag::Eager => Jit::Eager,
+            JitFlag::Loops => Jit::Loops,
+        };
+        let overflow = match self.overflow {
+            OverflowFlag::Wrap => Overflow::Wrap,
+            OverflowFlag::Panic => Overflow::Panic,
+        };
+        Engine::new(Config::default().jit(jit).overflow(overflow).gc_stress(self.gc_stress))
+    }
+
+    pub fn limits(&self) -> Limits {
+        let limits = self.timeout.into_iter().fold(Limits::default(), Limits::timeout);
+        let limits = self.max_memory.into_iter().fold(limits, Limits::heap_bytes);
+        self.fuel.into_iter().fold(limits, Limits::fuel)
     }
 }

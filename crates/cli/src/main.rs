@@ -3,16 +3,20 @@
 #![forbid(unsafe_code)]
 
 mod check;
+mod dump;
 #[cfg(feature = "evm")]
 mod evm;
 mod flags;
 mod report;
+mod run;
 mod target;
+mod test;
 
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
@@ -33,8 +37,15 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a program
+    Run(run::Args),
     /// Type-check packages without running them
     Check(check::Args),
+    /// Run tests, examples and benchmarks, as go test does
+    #[command(after_help = test::HELP)]
+    Test(test::Args),
+    /// Print a stage of compilation
+    Dump(dump::Args),
     /// Run, test and time EVM bytecode
     #[cfg(feature = "evm")]
     #[command(subcommand)]
@@ -53,12 +64,21 @@ fn arguments() -> Vec<OsString> {
     if !is_ours && (first.contains(['-', '.', '/']) || Path::new(&first).exists()) {
         args.insert(1, "run".into());
     }
+    if first == "test" {
+        let translated = test::translate_flags(args.split_off(2));
+        args.extend(
+            translated.unwrap_or_else(|why| Cli::command().error(ErrorKind::InvalidValue, why).exit()),
+        );
+    }
     args
 }
 
 fn main() -> ExitCode {
     match Cli::parse_from(arguments()).command {
+        Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Test(args) => test::run(&args),
+        Command::Dump(args) => dump::run(&args),
         #[cfg(feature = "evm")]
         Command::Evm(command) => evm::run(command),
         Command::Completions { shell } => {

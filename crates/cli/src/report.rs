@@ -3,12 +3,14 @@
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
-use gyre::{Diagnostic, Error};
+use gyre::{Diagnostic, Error, Location};
 
 /// More errors than this are mostly consequences of the first ones.
 const MAX_DIAGNOSTICS: usize = 50;
 
 const DOES_NOT_COMPILE: u8 = 1;
+const CRASHED: u8 = 2;
+const REACHED_LIMIT: u8 = 3;
 
 pub fn print(text: &str) {
     _ = std::io::stdout().write_all(text.as_bytes());
@@ -29,6 +31,25 @@ pub fn error(error: &Error) -> ExitCode {
         Error::Compile(diagnostics) => compile_errors(diagnostics),
         other => failure(&other.to_string()),
     }
+}
+
+/// How a running program ended, and where, if a limit stopped it.
+pub fn stop(cause: &Error, at: Option<Location>) -> ExitCode {
+    let flag = match cause {
+        // The system keeps only the low byte.
+        Error::Exit(status) => return ExitCode::from(*status as u8),
+        Error::OutOfFuel => "--fuel",
+        Error::OutOfMemory => "--max-memory",
+        Error::Timeout => "--timeout",
+        Error::Panic(_) | Error::Fatal(_) | Error::Deadlock(_) | Error::HostPanic(_) => {
+            print_error(&cause.to_string());
+            return ExitCode::from(CRASHED);
+        }
+        _ => return error(cause),
+    };
+    let place = at.map_or("gyre".into(), |at| at.to_string());
+    print_error(&format!("{place}: {cause}: the program reached its {flag} limit"));
+    ExitCode::from(REACHED_LIMIT)
 }
 
 fn wants_colour() -> bool {

@@ -1,5 +1,7 @@
 //! How programs are compiled.
 
+use crate::watchdog::Watchdog;
+
 /// When bytecode becomes machine code. Without the `jit` feature, or on a machine that Cranelift has no
 /// back end for, every mode acts as [`Jit::Off`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,6 +14,9 @@ pub enum Jit {
     Off,
     /// Every function is compiled before its first call.
     Eager,
+    /// Every loop is compiled almost at once, and no function, to test gyre itself.
+    #[doc(hidden)]
+    Loops,
 }
 
 /// What signed `+`, `-`, `*` and negation do in the script's own packages when the result does not fit.
@@ -52,15 +57,16 @@ impl Config {
     }
 }
 
-/// The settings shared by linkers and stores. It is cheap to make and to clone.
+/// What linkers and stores share: settings, and the thread that keeps deadlines. It is cheap to make and to clone.
 #[derive(Clone, Debug, Default)]
 pub struct Engine {
     pub(crate) config: Config,
+    pub(crate) watchdog: Watchdog,
 }
 
 impl Engine {
     /// An engine with other settings than the default ones.
     pub fn new(config: Config) -> Engine {
-        Engine { config }
+        Engine { config, watchdog: Watchdog::default() }
     }
 }

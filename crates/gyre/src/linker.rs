@@ -1,35 +1,80 @@
 //! What scripts may import, and compiling them against it.
 
+use std::any::{Any, TypeId};
+use std::marker::PhantomData;
+use std::path::Path;
 use std::sync::Arc;
 
-use gyre_syntax::{Pos, Sources};
-use gyre_types::{Checker, PackageId};
-
-use crate::load::{self, Policy};
+use crate::host::{Declarations, Entry};
+use crate::load::{self, Loaded, Policy};
+use crate::module::Linkage;
 use crate::sandbox::Capabilities;
 use crate::source::Resolver;
-use crate::{Capability, Engine, Error, Source, SourceFile};
+use crate::{AsyncHostFn, Capability, Config, Engine, Error, HostFn, Module, Source, SourceFile};
 
 /// Compiles scripts, and decides what they can reach. A new linker is a sandbox.
-pub struct Linker {
-    pub(crate) engine: Engine,
+///
+/// A module keeps what its linker had when it was compiled. `T` is the type of the stores' data.
+pub struct Linker<T = ()> {
+    config: Config,
     capabilities: Capabilities,
     tags: Vec<String>,
     resolver: Option<Resolver>,
+    declarations: Declarations,
+    functions: Vec<Entry>,
+    data: PhantomData<fn(&mut T)>,
 }
 
-impl Linker {
+impl<T> Linker<T> {
     /// A linker with no host packages, which grants nothing.
     pub fn new(engine: &Engine) -> Self {
         Linker {
-            engine: engine.clone(),
+            config: engine.config.clone(),
             capabilities: Capabilities::default(),
             tags: Vec::new(),
             resolver: None,
+            declarations: Declarations::default(),
+            functions: Vec::new(),
+            data: PhantomData,
         }
     }
 
-    /// Lets the scripts that are compiled from now on use a capability.
+    /// Declares a Go function that runs a closure. `name` is an import path, a dot and an exported name, such
+    /// as `shop.Price` or `example.com/app/shop.Price`. The Go signature follows from the closure's.
+    ///
+    /// `shop.Cart.Add` declares a method of the [object](Self::object) `shop.Cart`, which the closure takes
+    /// first, as an `Arc`.
+    ///
+    /// No other goroutine of the store runs until the closure returns or calls back into Go. An argument that
+    /// cannot be converted makes the script panic.
+    pub fn func<Kind, F: HostFn<T, Kind>>(&mut self, name: &str, closure: F) -> Result<&mut Self, Error> {
+        self.declarations.add_func(name, self.functions.len(), F::signature)?;
+        self.functions.push(closure.erase());
+        Ok(self)
+    }
+
+    /// As [`func`](Self::func), for a closure that returns a future. To Go it is an ordinary blocking call,
+    /// which parks only its own goroutine.
+    ///
+    /// The future is polled by whoever called into the store, so under
+    /// [`call_async`](crate::Func::call_async) it can use the executor's timers and sockets.
+    pub fn async_func<Kind, F: AsyncHostFn<T, Kind>>(
+        &mut self,
+        name: &str,
+        closure: F,
+    ) -> Result<&mut Self, Error> {
+        self.declarations.add_func(name, self.functions.len(), F::signature)?;
+        self.functions.push(closure.erase());
+        Ok(self)
+    }
+
+    /// Declares an opaque Go type, such as `shop.Cart`. An `Arc<O>` is then a `*shop.Cart` to Go, which can
+    /// only hold it, pass it on and call its methods. The script's reference is dropped when it is collected.
+    pub fn object<O: Any + Send + Sync>(&mut self, name: &str) -> Result<&mut Self, Error> {
+        self.declarations.add_object(TypeId::of::<O>(), name).map(|()| self)
+    }
+
+    /// Lets scripts use a capability.
     pub fn grant(&mut self, capability: Capability) -> &mut Self {
         self.capabilities.insert(capability);
         self
@@ -53,36 +98,70 @@ impl Linker {
         &mut self,
         resolve: impl Fn(&str) -> Option<Vec<SourceFile>> + Send + Sync + 'static,
     ) -> &mut Self {
-        self.resolver = Some(Box::new(resolve));
+        self.resolver = Some(Arc::new(resolve));
         self
     }
 
-    /// Type-checks a package and all that it imports, and keeps nothing.
-    pub fn check(&self, source: &Source) -> Result<(), Error> {
-        self.checked(source).map(drop)
+    /// Compiles a package of one file. `name` is only for messages and traces.
+    pub fn compile(&self, name: &str, text: impl AsRef<[u8]>) -> Result<Module<T>, Error> {
+        self.compile_source(&Source::files([SourceFile::new(name, text.as_ref())]))
     }
 
-    pub(crate) fn checked(&self, source: &Source) -> Result<(Checker, PackageId), Error> {
-        let sources = Arc::<Sources>::default();
+    /// Compiles a package and all that it imports. Every error in the source is found now.
+    pub fn compile_source(&self, source: &Source) -> Result<Module<T>, Error> {
+        let linkage = Linkage {
+            config: self.config.clone(),
+            capabilities: self.capabilities,
+            functions: self.functions.as_slice().into(),
+            types: Arc::new(self.declarations.types.clone()),
+        };
+        Module::new(self.load(source)?, linkage)
+    }
+
+    /// Type-checks a package and all that it imports, and keeps nothing. As in a package that has assembly,
+    /// a function may lack a body.
+    pub fn check(&self, source: &Source) -> Result<(), Error> {
+        self.load(source)?.check(false).map(drop)
+    }
+
+    fn load(&self, source: &Source) -> Result<Loaded, Error> {
         let policy = Policy {
             capabilities: self.capabilities,
             tags: &self.tags,
             resolver: self.resolver.as_ref(),
-            host_packages: Vec::new(),
+            host_packages: self.declarations.sources(),
         };
-        let loaded =
-            load::load(&sources, source, policy).map_err(|errors| Error::compile(&sources, errors))?;
-        let mut checker = Checker::new(sources.clone(), Box::new(loaded.catalogue));
-        let reject =
-            |message: &str| Error::compile(&sources, [gyre_syntax::Diagnostic::new(Pos::NONE, message)]);
-        let root = checker.import(&loaded.root.path).map_err(|message| reject(&message))?;
-        if checker.check_package(root).is_err() {
-            let diagnostics = checker.take_diagnostics().into_iter();
-            return Err(Error::compile(
-                &sources,
-                diagnostics.map(|error| loaded.installed.blame(&sources, error)),
-            ));
+        load::load(source, policy)
+    }
+
+    /// Writes the host's packages under `dir` as Go modules whose functions only panic, so that gopls and
+    /// `go vet` understand scripts. Add them to the scripts' workspace with `go work use -r DIR`.
+    pub fn write_stubs(&self, dir: impl AsRef<Path>) -> Result<(), Error> {
+        for (path, text) in self.declarations.stubs() {
+            let dir = dir.as_ref().join(path);
+            std::fs::create_dir_all(&dir)?;
+            std::fs::write(dir.join("go.mod"), format!("module {path}\n\ngo 1.18\n"))?;
+            std::fs::write(dir.join("stubs.go"), text)?;
         }
-        Ok((checker, root))
+        Ok(())
+    }
+}
+
+impl<T> Clone for Linker<T> {
+    fn clone(&self) -> Self {
+        Linker {
+            config: self.config.clone(),
+            tags: self.tags.clone(),
+            resolver: self.resolver.clone(),
+            declarations: self.declarations.clone(),
+            functions: self.functions.clone(),
+            ..*self
+        }
+    }
+}
+
+impl<T> std::fmt::Debug for Linker<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Linker").field("config", &self.config).finish_non_exhaustive()
     }
 }

@@ -32,7 +32,7 @@ pub(crate) enum SourceKind {
 }
 
 /// Gives the files of the package with an import path.
-pub(crate) type Resolver = Box<dyn Fn(&str) -> Option<Vec<SourceFile>> + Send + Sync>;
+pub(crate) type Resolver = std::sync::Arc<dyn Fn(&str) -> Option<Vec<SourceFile>> + Send + Sync>;
 
 impl Source {
     fn new(kind: SourceKind) -> Source {

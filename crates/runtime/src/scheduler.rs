@@ -216,6 +216,10 @@ impl Ctx {
         self.scheduler.id(self.scheduler.current.expect("a goroutine is running"))
     }
 
+    pub fn is_alive(&mut self, id: GoroutineId) -> bool {
+        self.scheduler.find(id).is_some()
+    }
+
     /// Lets a parked goroutine run again. It does nothing to any other.
     #[inline]
     pub fn ready(&mut self, id: GoroutineId) {

@@ -36,7 +36,7 @@ pub struct PackageHeader {
     pub is_trusted: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct PackageSource {
     /// In the order that they are initialised.
     pub files: Vec<Arc<File>>,

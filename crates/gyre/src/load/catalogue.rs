@@ -8,10 +8,11 @@ use gyre_types::{Importer, PackageHeader, PackageSource};
 use rustc_hash::FxHashMap;
 
 /// Lives as long as the program, as a bundled package may be first needed at any time. It reads no files.
-pub(crate) struct Catalogue {
+#[derive(Clone)]
+pub(super) struct Catalogue {
     sources: Arc<Sources>,
-    /// Untrusted packages, until the checker takes them.
-    parsed: FxHashMap<String, (PackageHeader, Option<PackageSource>)>,
+    /// Untrusted packages, by path.
+    parsed: FxHashMap<String, (PackageHeader, PackageSource)>,
     /// What each import of an untrusted package means, by importer and path.
     imports: FxHashMap<(String, String), Result<PackageHeader, String>>,
     /// Go declarations of the host's packages.
@@ -25,7 +26,7 @@ impl Catalogue {
     }
 
     pub(super) fn add(&mut self, header: &PackageHeader, source: PackageSource) {
-        self.parsed.insert(header.path.clone(), (header.clone(), Some(source)));
+        self.parsed.insert(header.path.clone(), (header.clone(), source));
     }
 
     pub(super) fn record_import(
@@ -35,6 +36,14 @@ impl Catalogue {
         outcome: Result<PackageHeader, String>,
     ) {
         self.imports.insert((from.path.clone(), path.into()), outcome);
+    }
+
+    /// Where an untrusted package first gives its name.
+    pub(super) fn package_clause(&self, path: &str) -> Pos {
+        self.parsed
+            .get(path)
+            .and_then(|(_, source)| source.files.first())
+            .map_or(Pos::NONE, |file| file.package.pos)
     }
 
     /// The header of a bundled package, or of one of the host's.
@@ -103,11 +112,7 @@ impl Importer for Catalogue {
 
     fn load(&mut self, header: &PackageHeader) -> PackageSource {
         if !header.is_trusted {
-            return self
-                .parsed
-                .get_mut(&header.path)
-                .and_then(|(_, source)| source.take())
-                .unwrap_or_default();
+            return self.parsed.remove(&header.path).map(|(_, source)| source).unwrap_or_default();
         }
         let mut package = PackageSource::default();
         for (name, text) in self.trusted_files(&header.path) {

@@ -146,9 +146,11 @@ impl Loader<'_> {
         if let Some(Some(dir)) = &installed
             && has_go_files(dir)
         {
+            self.libraries.insert(path.into());
             return self.read_package(path, dir, Origin::Installed, None);
         }
         if let Some(place) = self.workspace().map(|workspace| workspace.find(path)).transpose()?.flatten() {
+            self.libraries.extend(place.is_dependency.then(|| path.into()));
             return self.read_package(path, &place.dir, Origin::User, place.version);
         }
         Err(match installed {

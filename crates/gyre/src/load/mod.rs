@@ -9,6 +9,7 @@ mod embed;
 mod environment;
 mod files;
 mod imports;
+mod loaded;
 mod modules;
 mod tags;
 mod testing;
@@ -17,15 +18,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gyre_syntax::ast::File;
-use gyre_syntax::{Diagnostic, Pos, Sources, Span};
+use gyre_syntax::{Diagnostic, Sources, Span};
 use gyre_types::{PackageHeader, PackageSource};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use catalogue::Catalogue;
+use catalogue::Catalogue;
+pub(crate) use catalogue::{default_name, is_bundled};
 use environment::Environment;
 pub(crate) use files::go_files_in;
+pub(crate) use imports::validate as validate_import_path;
+use loaded::Entry;
+pub(crate) use loaded::Loaded;
 use modules::Workspace;
 
+use crate::Error;
 use crate::sandbox::{Capabilities, Capability};
 use crate::source::{Resolver, Source, SourceKind};
 
@@ -39,12 +45,6 @@ pub(crate) struct Policy<'a> {
     pub resolver: Option<&'a Resolver>,
     /// The Go text of each of the host's packages, by import path.
     pub host_packages: Vec<(String, String)>,
-}
-
-pub(crate) struct Loaded {
-    pub root: PackageHeader,
-    pub catalogue: Catalogue,
-    pub installed: InstalledImports,
 }
 
 /// Where a package came from, which decides what it may import.
@@ -69,35 +69,6 @@ struct Package {
     diagnostics: Vec<Diagnostic>,
 }
 
-/// For each file taken from an installed Go, the user's import that led to it.
-#[derive(Default)]
-pub(crate) struct InstalledImports {
-    files: Vec<(Span, Entry)>,
-}
-
-#[derive(Clone)]
-struct Entry {
-    path: String,
-    span: Span,
-}
-
-impl InstalledImports {
-    /// Moves an error inside an installed Go's package to the import that the user can do something about.
-    pub fn blame(&self, sources: &Sources, diagnostic: Diagnostic) -> Diagnostic {
-        let at = diagnostic.span.start;
-        let Some((_, entry)) = self.files.iter().find(|(file, _)| (file.start..=file.end).contains(&at))
-        else {
-            return diagnostic;
-        };
-        let message = format!(
-            "package {} is not bundled with gyre, and the installed Go's source for it cannot run here",
-            entry.path
-        );
-        let cause = format!("{}: {}", sources.location(at), diagnostic.message);
-        Diagnostic::new(entry.span, message).with_note(Pos::NONE, cause).with_help(imports::USE_GO)
-    }
-}
-
 struct Loader<'a> {
     sources: &'a Arc<Sources>,
     policy: Policy<'a>,
@@ -112,17 +83,15 @@ struct Loader<'a> {
     stack: Vec<String>,
     /// The user's import that is being followed into an installed Go.
     entry: Option<Entry>,
-    installed: InstalledImports,
+    installed_files: Vec<(Span, Entry)>,
+    libraries: FxHashSet<String>,
     /// Errors in `go.mod` and its kin.
     module_errors: Vec<Diagnostic>,
 }
 
 /// Loads a program or a package, and all that it imports.
-pub(crate) fn load(
-    sources: &Arc<Sources>,
-    source: &Source,
-    mut policy: Policy<'_>,
-) -> Result<Loaded, Vec<Diagnostic>> {
+pub(crate) fn load(source: &Source, mut policy: Policy<'_>) -> Result<Loaded, Error> {
+    let sources = &Arc::<Sources>::default();
     let mut loader = Loader {
         sources,
         catalogue: Catalogue::new(sources.clone(), std::mem::take(&mut policy.host_packages)),
@@ -133,15 +102,17 @@ pub(crate) fn load(
         located: FxHashMap::default(),
         stack: Vec::new(),
         entry: None,
-        installed: InstalledImports::default(),
+        installed_files: Vec::new(),
+        libraries: FxHashSet::default(),
         module_errors: Vec::new(),
     };
     let root = loader.root(source);
-    match root {
-        _ if !loader.module_errors.is_empty() => Err(loader.module_errors),
-        Ok(root) => Ok(Loaded { root, catalogue: loader.catalogue, installed: loader.installed }),
-        Err(message) => Err(vec![Diagnostic::new(Pos::NONE, message)]),
+    let Loader { catalogue, installed_files, libraries, module_errors, .. } = loader;
+    if !module_errors.is_empty() {
+        return Err(Error::compile(sources, module_errors));
     }
+    let root = root.map_err(Error::compile_message)?;
+    Ok(Loaded { sources: sources.clone(), root, libraries: Arc::new(libraries), catalogue, installed_files })
 }
 
 /// The import path of the package in a directory, if a module gives it one.
@@ -224,7 +195,7 @@ impl Loader<'_> {
             if let (Origin::Installed, Some(entry)) = (package.origin, &self.entry) {
                 let whole =
                     Span { start: file.source.pos(0), end: file.source.pos(file.source.text().len()) };
-                self.installed.files.push((whole, entry.clone()));
+                self.installed_files.push((whole, entry.clone()));
             }
         }
         self.stack.pop();

@@ -23,6 +23,7 @@ use super::imports::within;
 pub(super) struct Place {
     pub dir: PathBuf,
     pub version: Option<u32>,
+    pub is_dependency: bool,
 }
 
 /// A module whose files are on this machine.
@@ -182,11 +183,11 @@ impl Workspace {
             let dir = self.gopath.iter().map(|src| src.join(path)).find(|dir| has_go_files(dir));
             let dir =
                 dir.ok_or_else(|| format!("cannot find package {path} in GOPATH (GO111MODULE is off)"))?;
-            return Ok(Some(Place { dir, version: None }));
+            return Ok(Some(Place { dir, version: None, is_dependency: false }));
         }
         let in_main = |main: &Local| {
             let dir = package_dir(&main.dir, within(path, &main.path)?)?;
-            Some(Place { dir, version: Some(main.file.go_version()) })
+            Some(Place { dir, version: Some(main.file.go_version()), is_dependency: false })
         };
         if let Some(place) = self.mains.iter().find_map(in_main).or_else(|| self.find_vendored(path)) {
             return Ok(Some(place));
@@ -221,7 +222,7 @@ impl Workspace {
                 .and_then(|notes| notes.split(';').find_map(|note| note.trim().strip_prefix("go ")));
             Some(go_line.and_then(file::go_version).unwrap_or(ModFile::default().go_version()))
         });
-        Some(Place { dir: shortened(dir), version })
+        Some(Place { dir: shortened(dir), version, is_dependency: true })
     }
 
     fn find_in_dependency(&mut self, path: &str) -> Result<Option<Place>, String> {
@@ -246,7 +247,7 @@ impl Workspace {
                                 "module {release} requires go >= 1.{version}, and gyre runs Go 1.{LATEST_VERSION}"
                             ));
                         }
-                        return Ok(Some(Place { dir, version: Some(version) }));
+                        return Ok(Some(Place { dir, version: Some(version), is_dependency: true }));
                     }
                     None => {
                         problem.get_or_insert(format!("module {release} does not contain package {path}"))

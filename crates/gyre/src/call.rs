@@ -1,0 +1,210 @@
+//! One call from the host into Go: between Rust values and registers, and from start to end.
+
+use std::task::Waker;
+
+use gyre_bytecode::{Func, Leaf, MAX_LEAVES, Ref, Type};
+use gyre_runtime::{Call, Ctx, Progress};
+use smallvec::SmallVec;
+
+use crate::host::Bridge;
+use crate::value::{Conversion, Place, Places};
+use crate::{Arguments, Error, Results};
+
+/// Room for the memory form of any value that travels in registers, with a word for trailing padding.
+type Scratch = [u64; MAX_LEAVES + 1];
+
+type Slots = SmallVec<[u64; 8]>;
+
+fn load(scratch: &Scratch, leaf: Leaf) -> u64 {
+    let (width, offset) = (leaf.scalar.width(), leaf.offset as usize);
+    let unused = 64 - 8 * u32::from(width.bytes);
+    let high = scratch[offset / 8] >> (offset % 8 * 8) << unused;
+    if width.signed { (high as i64 >> unused) as u64 } else { high >> unused }
+}
+
+/// The leaf's bytes must be zero.
+fn store(scratch: &mut Scratch, leaf: Leaf, value: u64) {
+    let (unused, offset) = (64 - 8 * u32::from(leaf.scalar.width().bytes), leaf.offset as usize);
+    scratch[offset / 8] |= value << unused >> unused << (offset % 8 * 8);
+}
+
+#[cold]
+fn out_of_order() -> Error {
+    Error::Conversion("the Rust values do not fit the Go function's signature".into())
+}
+
+fn allocate(ctx: &mut Ctx, ty: Ref<Type>) -> Result<u64, Error> {
+    ctx.new_values(&ty, 1)
+        .map(|address| address as u64)
+        .map_err(|fault| Bridge::error(ctx, fault.into_stop()))
+}
+
+/// Parameters, which are written in order. Each goes to registers when the next is asked for.
+struct Parameters<'a> {
+    ctx: &'a mut Ctx,
+    conversion: Conversion,
+    types: &'a [Ref<Type>],
+    written: usize,
+    scratch: Scratch,
+    slots: Slots,
+}
+
+impl Parameters<'_> {
+    #[inline]
+    fn flush(&mut self) {
+        if let Some(ty) = self.types[..self.written].last() {
+            ty.leaves.iter().for_each(|&leaf| self.slots.push(load(&self.scratch, leaf)));
+            self.scratch = Scratch::default();
+        }
+    }
+}
+
+impl Places for Parameters<'_> {
+    fn count(&self) -> usize {
+        self.types.len()
+    }
+
+    #[inline]
+    fn at(&mut self, index: usize) -> Result<Place<'_>, Error> {
+        let ty = *self.types.get(index).filter(|_| index == self.written).ok_or_else(out_of_order)?;
+        self.flush();
+        self.written += 1;
+        let mut address = self.scratch.as_mut_ptr().cast();
+        if ty.in_memory() {
+            address = allocate(self.ctx, ty)? as *mut u8;
+            self.slots.push(address as u64);
+        }
+        // SAFETY: it is zeroed room for a `ty`, and calls begin only on the thread's own stack.
+        Ok(unsafe { Place::new(self.ctx, &mut self.conversion, ty, address) })
+    }
+}
+
+struct Returned<'a> {
+    ctx: &'a mut Ctx,
+    conversion: Conversion,
+    types: &'a [Ref<Type>],
+    slots: &'a [u64],
+    in_memory: &'a [u64],
+    scratch: Scratch,
+}
+
+impl Places for Returned<'_> {
+    fn count(&self) -> usize {
+        self.types.len()
+    }
+
+    #[inline]
+    fn at(&mut self, index: usize) -> Result<Place<'_>, Error> {
+        let ty = *self.types.get(index).ok_or_else(out_of_order)?;
+        let earlier = self.types[..index].iter();
+        let address = if ty.in_memory() {
+            self.in_memory[earlier.filter(|ty| ty.in_memory()).count()] as *mut u8
+        } else {
+            let slots = &self.slots[earlier.map(|ty| ty.leaves.len()).sum()..];
+            self.scratch = Scratch::default();
+            ty.leaves.iter().zip(slots).for_each(|(&leaf, &value)| store(&mut self.scratch, leaf, value));
+            self.scratch.as_mut_ptr().cast()
+        };
+        // SAFETY: it holds the result, which lasts until Go code next runs.
+        Ok(unsafe { Place::new(self.ctx, &mut self.conversion, ty, address) })
+    }
+}
+
+/// A Go function value. It has no type when it is known to be a `func()`.
+#[derive(Clone, Copy)]
+pub(crate) struct Callee {
+    pub closure: u64,
+    pub ty: Option<Ref<Type>>,
+}
+
+impl Callee {
+    /// A `func()`.
+    pub fn plain(func: Ref<Func>) -> Callee {
+        Callee { closure: func.address(), ty: None }
+    }
+}
+
+/// A call that has begun. It must be resumed until it ends, or abandoned.
+pub(crate) struct OpenCall {
+    call: Call,
+    ty: Option<Ref<Type>>,
+    /// Where the results that live in memory go. They are pinned meanwhile.
+    in_memory: Vec<u64>,
+}
+
+impl OpenCall {
+    /// # Safety
+    /// `callee` must belong to `ctx`, and this must be the thread's own stack.
+    #[inline]
+    pub unsafe fn start(
+        ctx: &mut Ctx,
+        callee: Callee,
+        arguments: &impl Arguments,
+    ) -> Result<OpenCall, Error> {
+        Bridge::unpin_released(ctx);
+        let (types, results) = callee.ty.as_ref().map_or((&[][..], &[][..]), |ty| (&ty.params, &ty.results));
+        let (conversion, scratch) = (Conversion::new(0), Scratch::default());
+        let mut parameters = Parameters { ctx, conversion, types, written: 0, scratch, slots: Slots::new() };
+        arguments.write(&mut parameters)?;
+        parameters.flush();
+        let Parameters { mut slots, written, .. } = parameters;
+        if written != types.len() {
+            return Err(out_of_order());
+        }
+        let mut in_memory = Vec::new();
+        for &ty in results.iter().filter(|ty| ty.in_memory()) {
+            in_memory.push(allocate(ctx, ty)?);
+        }
+        slots.extend_from_slice(&in_memory);
+        // SAFETY: the caller vouches for the function, and the slots were laid out from its type.
+        let call = unsafe { ctx.start(callee.closure, &slots) }.map_err(|stop| Bridge::error(ctx, stop))?;
+        in_memory.iter().for_each(|&address| ctx.pin(address));
+        Ok(OpenCall { call, ty: callee.ty, in_memory })
+    }
+
+    /// Runs Go code until the call ends or, given a `task` to wake, until it has to wait. `data` is what host
+    /// functions see as the store's.
+    #[inline]
+    pub fn resume<R: Results>(
+        &self,
+        ctx: &mut Ctx,
+        data: *mut (),
+        task: Option<&Waker>,
+    ) -> Option<Result<R, Error>> {
+        let outer_data = std::mem::replace(&mut Bridge::of(ctx).data, data);
+        let outcome = match ctx.resume(self.call, task) {
+            Ok(Progress::Pending) => return None,
+            Ok(Progress::Done(slots)) => {
+                let conversion = Conversion::new(Bridge::of(ctx).budget);
+                let types = self.ty.as_ref().map_or(&[][..], |ty| &ty.results);
+                let (in_memory, scratch) = (&self.in_memory, Scratch::default());
+                R::read(&mut Returned { ctx, conversion, types, slots: &slots, in_memory, scratch })
+            }
+            Err(stop) => Err(Bridge::error(ctx, stop)),
+        };
+        self.in_memory.iter().for_each(|&address| ctx.unpin(address));
+        Bridge::of(ctx).data = outer_data;
+        Some(outcome)
+    }
+
+    pub fn abandon(self, ctx: &mut Ctx) {
+        ctx.abandon(self.call);
+        self.in_memory.iter().for_each(|&address| ctx.unpin(address));
+    }
+}
+
+/// Makes a whole call, blocking the thread while every goroutine waits.
+///
+/// # Safety
+/// As for [`OpenCall::start`].
+#[inline]
+pub(crate) unsafe fn call<T, R: Results>(
+    ctx: &mut Ctx,
+    data: &mut T,
+    callee: Callee,
+    arguments: &impl Arguments,
+) -> Result<R, Error> {
+    // SAFETY: the caller vouches for the same things.
+    let call = unsafe { OpenCall::start(ctx, callee, arguments) }?;
+    call.resume(ctx, std::ptr::from_mut(data).cast(), None).expect("with no task, the call runs to its end")
+}

@@ -1,0 +1,180 @@
+//! What each store keeps for the traffic between Go and the host, and the native that carries it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Context, Poll};
+
+use gyre_bytecode::{Effects, Native};
+use gyre_runtime::{Ctx, Fault, GoAny, GoroutineId, Limit, Stop};
+use rustc_hash::FxHashMap;
+
+use super::Entry;
+use super::function::{Frame, Pending};
+use crate::value::{Conversion, Place};
+use crate::{Error, Failure, Location};
+
+pub(crate) const DISPATCH: Native = gyre_runtime::native("internal/host.Call", Effects::Any, dispatch);
+
+/// Identifies one instance to its handles, which tell it when they are dropped.
+#[derive(Default)]
+pub(crate) struct Owner {
+    released: Mutex<Vec<u64>>,
+    has_released: AtomicBool,
+}
+
+impl Owner {
+    /// Unpins an address at the instance's next call. Any thread may ask.
+    pub fn release(&self, address: u64) {
+        self.released.lock().unwrap_or_else(PoisonError::into_inner).push(address);
+        self.has_released.store(true, Ordering::Release);
+    }
+}
+
+pub(crate) struct Bridge {
+    pub owner: Arc<Owner>,
+    pub functions: Arc<[Entry]>,
+    /// The most that a value may take when copied out of Go.
+    pub budget: usize,
+    /// The store's data. It is lent afresh whenever Go code is set running.
+    pub data: *mut (),
+    /// A limit that a nested call met. It stops the outer call too, whatever the host function makes of it.
+    pub final_error: Option<Error>,
+    /// The script's line when a limit last stopped it.
+    pub stopped_at: Option<Location>,
+    pending: FxHashMap<GoroutineId, Pending>,
+}
+
+// SAFETY: only `data` is not `Send`, and it is used only during the call that set it, on that call's thread.
+unsafe impl Send for Bridge {}
+
+impl Default for Bridge {
+    fn default() -> Bridge {
+        Bridge {
+            owner: Arc::default(),
+            functions: Arc::default(),
+            budget: usize::MAX,
+            data: std::ptr::null_mut(),
+            final_error: None,
+            stopped_at: None,
+            pending: FxHashMap::default(),
+        }
+    }
+}
+
+impl Bridge {
+    #[inline]
+    pub fn of(ctx: &mut Ctx) -> &mut Bridge {
+        ctx.state()
+    }
+
+    /// Lets the collector have what dropped handles referred to.
+    #[inline]
+    pub fn unpin_released(ctx: &mut Ctx) {
+        let owner = &Bridge::of(ctx).owner;
+        if owner.has_released.load(Ordering::Relaxed) && owner.has_released.swap(false, Ordering::Acquire) {
+            let released =
+                std::mem::take(&mut *owner.released.lock().unwrap_or_else(PoisonError::into_inner));
+            released.into_iter().for_each(|address| ctx.unpin(address));
+        }
+    }
+
+    /// Drops the futures that goroutines were waiting for when a failed call ended them.
+    #[cold]
+    pub fn forget_ended_goroutines(ctx: &mut Ctx) {
+        let mut pending = std::mem::take(&mut Bridge::of(ctx).pending);
+        pending.retain(|&goroutine, _| ctx.is_alive(goroutine));
+        let bridge = Bridge::of(ctx);
+        (bridge.pending, bridge.final_error) = (pending, None);
+    }
+
+    /// The public form of a stop.
+    #[cold]
+    pub fn error(ctx: &mut Ctx, stop: Stop) -> Error {
+        let failure = |message: &str, trace| Box::new(Failure { message: message.into(), trace });
+        match stop {
+            Stop::Panic { message, trace } => {
+                Error::Panic(failure(message.strip_prefix("panic: ").unwrap_or(&message), trace))
+            }
+            Stop::Fatal { message, trace } => Error::Fatal(failure(&message, trace)),
+            Stop::Deadlock { trace } => {
+                Error::Deadlock(failure("all goroutines are asleep - deadlock!", trace))
+            }
+            Stop::Exit(status) => Error::Exit(status),
+            Stop::Limit { limit, at, .. } => {
+                Bridge::of(ctx).stopped_at =
+                    at.map(|at| Location { file: at.file.to_string(), line: at.line, column: 0 });
+                match limit {
+                    Limit::Fuel => Error::OutOfFuel,
+                    Limit::Memory => Error::OutOfMemory,
+                    Limit::Interrupt => Error::Interrupted,
+                }
+            }
+            Stop::Compile(message) => Error::compile_message(message),
+            Stop::Host(payload) => {
+                payload.downcast().map_or_else(|_| Error::host("the host failed"), |error| *error)
+            }
+            Stop::RustPanic(payload) => {
+                let text = payload
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or(payload.downcast_ref::<&str>().copied());
+                Error::HostPanic(text.unwrap_or("no message").into())
+            }
+        }
+    }
+}
+
+/// `host.Call`. It holds nothing with a destructor while it waits, as the runtime requires.
+fn dispatch(ctx: &mut Ctx, function: usize, frame: GoAny) -> Result<(), Fault> {
+    let mut is_done = ctx.try_on_thread_stack(|ctx| begin(ctx, function, frame))??;
+    while !is_done {
+        ctx.await_waker("host call");
+        is_done = ctx.try_on_thread_stack(|ctx| resume(ctx, frame))??;
+    }
+    Ok(())
+}
+
+/// Runs `work` on the frame, which a generated function passed as a pointer to a struct.
+#[inline]
+fn with_frame<R>(
+    ctx: &mut Ctx,
+    frame: GoAny,
+    work: impl FnOnce(Frame<'_>) -> Result<R, Error>,
+) -> Result<R, Fault> {
+    let mut conversion = Conversion::new(Bridge::of(ctx).budget);
+    let ty = frame.ty.ok_or_else(Fault::nil)?.element();
+    // SAFETY: an interface that holds a pointer holds it in its data word, and the native's caller keeps it.
+    let place = unsafe { Place::new(ctx, &mut conversion, ty, frame.data as *mut u8) };
+    let outcome = work(Frame { place, first: 0 });
+    match Bridge::of(ctx).final_error.take().map_or(outcome, Err) {
+        Ok(value) => Ok(value),
+        // The script passed something unfit, so it is the script that panics.
+        Err(Error::Conversion(message)) => Err(Fault::plain(message)),
+        Err(error) => Err(Stop::Host(Box::new(error)).into()),
+    }
+}
+
+/// Returns whether the function has finished.
+#[inline]
+fn begin(ctx: &mut Ctx, function: usize, frame: GoAny) -> Result<bool, Fault> {
+    Bridge::unpin_released(ctx);
+    let entry = Arc::as_ptr(&Bridge::of(ctx).functions[function].0);
+    // SAFETY: the bridge's functions are set once, before any Go code runs, and outlive it.
+    let Some(pending) = with_frame(ctx, frame, unsafe { &*entry })? else { return Ok(true) };
+    let goroutine = ctx.current_goroutine();
+    Bridge::of(ctx).pending.insert(goroutine, pending);
+    resume(ctx, frame)
+}
+
+/// Polls the goroutine's future. This thread is the host's, so the future sees the host's executor.
+fn resume(ctx: &mut Ctx, frame: GoAny) -> Result<bool, Fault> {
+    let (goroutine, waker) = (ctx.current_goroutine(), ctx.waker());
+    let mut pending = Bridge::of(ctx).pending.remove(&goroutine).expect("the goroutine waits for a future");
+    match pending.as_mut().poll(&mut Context::from_waker(&waker)) {
+        Poll::Ready(finish) => with_frame(ctx, frame, finish).map(|()| true),
+        Poll::Pending => {
+            Bridge::of(ctx).pending.insert(goroutine, pending);
+            Ok(false)
+        }
+    }
+}

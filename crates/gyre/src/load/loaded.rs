@@ -1,0 +1,70 @@
+//! A program that has been read and parsed, and checking it.
+
+use std::sync::Arc;
+
+use gyre_syntax::{Diagnostic, Pos, Sources, Span};
+use gyre_types::{Checker, ObjectKind, PackageHeader, PackageId};
+use rustc_hash::FxHashSet;
+
+use super::Catalogue;
+use super::imports::USE_GO;
+use crate::Error;
+
+pub(crate) struct Loaded {
+    pub sources: Arc<Sources>,
+    pub root: PackageHeader,
+    /// The paths of the packages that are not the user's own: other modules', and an installed Go's.
+    pub libraries: Arc<FxHashSet<String>>,
+    pub(super) catalogue: Catalogue,
+    /// Each file taken from an installed Go, and the user's import that led to it.
+    pub(super) installed_files: Vec<(Span, Entry)>,
+}
+
+/// An import of the user's that leads into an installed Go.
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub path: String,
+    pub span: Span,
+}
+
+impl Loaded {
+    /// Checks the root and all that it imports, afresh each time.
+    pub fn check(&self, needs_bodies: bool) -> Result<(Checker, PackageId), Error> {
+        let mut checker = Checker::new(self.sources.clone(), Box::new(self.catalogue.clone()));
+        let root = checker.import(&self.root.path).map_err(Error::compile_message)?;
+        if checker.check_package(root).is_err() || needs_bodies && checker.check_complete().is_err() {
+            let diagnostics = checker.take_diagnostics().into_iter();
+            return Err(Error::compile(&self.sources, diagnostics.map(|error| self.blame(error))));
+        }
+        Ok((checker, root))
+    }
+
+    /// Moves an error inside an installed Go's package to the import that the user can do something about.
+    fn blame(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let at = diagnostic.span.start;
+        let Some((_, entry)) =
+            self.installed_files.iter().find(|(file, _)| (file.start..=file.end).contains(&at))
+        else {
+            return diagnostic;
+        };
+        let message = format!(
+            "package {} is not bundled with gyre, and the installed Go's source for it cannot run here",
+            entry.path
+        );
+        let cause = format!("{}: {}", self.sources.location(at), diagnostic.message);
+        Diagnostic::new(entry.span, message).with_note(Pos::NONE, cause).with_help(USE_GO)
+    }
+
+    pub fn why_not_a_program(&self, checker: &mut Checker, root: PackageId) -> Option<Diagnostic> {
+        let clause = self.catalogue.package_clause(&self.root.path);
+        if self.root.name != "main" {
+            return Some(Diagnostic::new(
+                clause,
+                format!("package {} is not a main package", self.root.name),
+            ));
+        }
+        let main = checker.package_member(root, "main");
+        let has_main = main.is_some_and(|main| matches!(checker[main].kind, ObjectKind::Func { .. }));
+        (!has_main).then(|| Diagnostic::new(clause, "function main is undeclared in the main package"))
+    }
+}

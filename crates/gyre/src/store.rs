@@ -1,0 +1,304 @@
+//! One running program, and the limits and surroundings that the host gives it.
+
+use std::ffi::OsString;
+use std::io::{Read, Write};
+use std::task::Poll;
+use std::time::{Instant, SystemTime};
+
+use gyre_runtime::{Context, Ctx, Host};
+
+use crate::call::{self, Callee, OpenCall};
+use crate::host::Bridge;
+use crate::instance::{Root, foreign_handle};
+use crate::watchdog::Alarm;
+use crate::{
+    Arguments, Caller, Capability, Engine, Error, Instance, Interrupter, Limits, Location, Module, Results,
+};
+
+/// The runtime counts fuel in 63 bits.
+const MAX_FUEL: u64 = i64::MAX as u64;
+
+/// The heap, variables and goroutines of one program, with a value of the host's own.
+///
+/// Its goroutines run on the thread that calls it, and only during a call. For parallelism, make a store for
+/// each thread from one [`Module`]. Dropping a store frees all that its program has.
+pub struct Store<T = ()> {
+    engine: Engine,
+    limits: Limits,
+    context: Option<Context>,
+    /// The surroundings, until there is a context to hold them.
+    host: Host,
+    interrupter: Option<Interrupter>,
+    /// The deadline of the call that is under way.
+    alarm: Option<Alarm>,
+    data: T,
+}
+
+impl Store {
+    /// A store with no data.
+    pub fn new(engine: &Engine, limits: Limits) -> Store {
+        Store::with_data(engine, limits, ())
+    }
+}
+
+impl<T> Store<T> {
+    /// A store whose host functions reach `data` through their [`Caller`].
+    pub fn with_data(engine: &Engine, limits: Limits, data: T) -> Store<T> {
+        let interrupter = limits.timeout.map(|_| Interrupter::new());
+        Store {
+            engine: engine.clone(),
+            limits,
+            context: None,
+            host: Host::default(),
+            interrupter,
+            alarm: None,
+            data,
+        }
+    }
+
+    /// The host's data.
+    pub fn data(&self) -> &T {
+        &self.data
+    }
+
+    /// The host's data, to change.
+    pub fn data_mut(&mut self) -> &mut T {
+        &mut self.data
+    }
+
+    /// Drops the program, and gives the host's data back.
+    pub fn into_data(self) -> T {
+        self.data
+    }
+
+    fn host(&mut self) -> &mut Host {
+        self.context.as_mut().map_or(&mut self.host, |context| context.host())
+    }
+
+    /// Sets `os.Args`, which begins with the program's name, for the next module to be instantiated.
+    pub fn set_args(&mut self, args: impl IntoIterator<Item = impl Into<OsString>>) {
+        self.host().args = args.into_iter().map(|arg| arg.into().into_encoded_bytes()).collect();
+    }
+
+    /// Replaces standard input, which is otherwise the process's.
+    pub fn set_stdin(&mut self, reader: impl Read + Send + 'static) {
+        self.host().stdin = Some(Box::new(reader));
+    }
+
+    /// Replaces standard output, which is otherwise the process's.
+    pub fn set_stdout(&mut self, writer: impl Write + Send + 'static) {
+        self.host().stdout = Some(Box::new(writer));
+    }
+
+    /// Replaces standard error, which is otherwise the process's.
+    pub fn set_stderr(&mut self, writer: impl Write + Send + 'static) {
+        self.host().stderr = Some(Box::new(writer));
+    }
+
+    /// Replaces the clock that `time.Now` reads. Timers and sleeps still take real time.
+    pub fn set_clock(&mut self, now: impl Fn() -> SystemTime + Send + 'static) {
+        self.host().clock = Some(Box::new(now));
+    }
+
+    /// The fuel that is left, if [it is limited](Limits::fuel).
+    pub fn fuel(&self) -> Option<u64> {
+        self.limits.fuel.map(|initial| self.context.as_ref().map_or(initial, |context| context.fuel))
+    }
+
+    /// Sets the fuel that is left. It is an error unless the store was made with a limit on fuel, as only
+    /// then does its code count any.
+    pub fn set_fuel(&mut self, fuel: u64) -> Result<(), Error> {
+        *self.limits.fuel.as_mut().ok_or_else(|| Error::Link("the store has no limit on fuel".into()))? =
+            fuel;
+        self.context.iter_mut().for_each(|context| context.fuel = fuel.min(MAX_FUEL));
+        Ok(())
+    }
+
+    /// A handle that stops this store's script from any thread.
+    pub fn interrupter(&mut self) -> Interrupter {
+        let interrupter = self.interrupter.get_or_insert_with(Interrupter::new);
+        self.context.iter().for_each(|context| interrupter.aim_at(context.interrupter()));
+        interrupter.clone()
+    }
+
+    /// The line of the script's own code that was running when a limit or an interrupt last stopped it.
+    pub fn stopped_at(&mut self) -> Option<Location> {
+        Bridge::of(self.context.as_mut()?).stopped_at.clone()
+    }
+
+    /// Initialises a module's packages, so that its functions can be called. `main` is not run.
+    ///
+    /// A store holds one program: any earlier one is dropped, and its handles stop working. The fuel that
+    /// was left, the streams and the data carry over.
+    pub fn instantiate(&mut self, module: &Module<T>) -> Result<Instance, Error> {
+        let instance = self.load(module)?;
+        // SAFETY: the program was just loaded into this store.
+        unsafe { self.call_plain(instance.program.initialise) }.map(|()| instance)
+    }
+
+    /// As [`instantiate`](Self::instantiate), but yields to the executor instead of blocking.
+    pub async fn instantiate_async(&mut self, module: &Module<T>) -> Result<Instance, Error> {
+        let instance = self.load(module)?;
+        // SAFETY: the program was just loaded into this store.
+        unsafe { self.call_async(instance.program.initialise, ()) }.await.map(|()| instance)
+    }
+
+    /// Instantiates a `main` package and runs its `main`, within one timeout.
+    pub fn run(&mut self, module: &Module<T>) -> Result<(), Error> {
+        module.expect_program()?;
+        let entry = self.load(module)?.program.entry()?;
+        // SAFETY: the program was just loaded into this store.
+        unsafe { self.call_plain(entry) }
+    }
+
+    fn load(&mut self, module: &Module<T>) -> Result<Instance, Error> {
+        let program = module.program(self.limits.fuel.is_some())?;
+        self.limits.fuel = self.fuel();
+        self.host = std::mem::take(self.host());
+        self.context = None;
+
+        let (max_memory, gc_stress) = (self.limits.heap_bytes, self.engine.config.gc_stress);
+        let mut context = Context::new(
+            program.vm.clone(),
+            gyre_runtime::Config { host: Host::default(), max_memory, gc_stress },
+        )?;
+        let may = |capability| program.linkage.capabilities.contains(capability);
+        *context.host() = Host {
+            allow_files: may(Capability::Files),
+            allow_environment: may(Capability::Environment),
+            allow_processes: may(Capability::Processes),
+            allow_unsafe: may(Capability::Unsafe),
+            ..std::mem::take(&mut self.host)
+        };
+        context.fuel = self.limits.fuel.map_or(MAX_FUEL, |fuel| fuel.min(MAX_FUEL));
+        self.interrupter.iter().for_each(|interrupter| interrupter.aim_at(context.interrupter()));
+        let bridge = Bridge::of(self.context.insert(context));
+        bridge.functions = program.linkage.functions.clone();
+        bridge.budget = max_memory.map_or(usize::MAX, |bytes| bytes.saturating_mul(2));
+        Ok(Instance { owner: bridge.owner.clone(), program })
+    }
+
+    #[inline]
+    pub(crate) fn ctx(&mut self) -> Result<&mut Ctx, Error> {
+        self.context.as_deref_mut().ok_or_else(foreign_handle)
+    }
+
+    /// Makes an outermost call, within the timeout.
+    #[inline]
+    fn timed<R>(&mut self, call: impl FnOnce(&mut Ctx, &mut T) -> Result<R, Error>) -> Result<R, Error> {
+        self.set_alarm()?;
+        let outcome =
+            self.context.as_deref_mut().ok_or_else(foreign_handle).and_then(|ctx| call(ctx, &mut self.data));
+        self.conclude(outcome)
+    }
+
+    /// # Safety
+    /// `callee` must belong to the store's program.
+    unsafe fn call_plain(&mut self, callee: Callee) -> Result<(), Error> {
+        // SAFETY: the caller vouches for the callee, and a store is never used on a goroutine's stack.
+        self.timed(|ctx, data| unsafe { call::call(ctx, data, callee, &()) })
+    }
+
+    /// # Safety
+    /// `callee` must belong to the store's program.
+    pub(crate) async unsafe fn call_async<R: Results>(
+        &mut self,
+        callee: Callee,
+        arguments: impl Arguments,
+    ) -> Result<R, Error> {
+        self.set_alarm()?;
+        // SAFETY: the caller vouches for the callee, and a store is never used on a goroutine's stack.
+        let call = match self.ctx().and_then(|ctx| unsafe { OpenCall::start(ctx, callee, &arguments) }) {
+            Ok(call) => call,
+            Err(error) => return self.conclude(Err(error)),
+        };
+        let mut guard = Unfinished { store: self, call: Some(call) };
+        std::future::poll_fn(|task| {
+            let Unfinished { store, call } = &mut guard;
+            let (Some(open), Some(ctx)) = (call.as_ref(), store.context.as_deref_mut()) else {
+                return Poll::Pending;
+            };
+            let Some(outcome) = open.resume(ctx, (&raw mut store.data).cast(), Some(task.waker())) else {
+                return Poll::Pending;
+            };
+            *call = None;
+            Poll::Ready(store.conclude(outcome))
+        })
+        .await
+    }
+
+    #[inline]
+    fn set_alarm(&mut self) -> Result<(), Error> {
+        if let Some(deadline) = self.limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
+            let target = self.ctx()?.interrupter();
+            self.alarm = Some(self.engine.watchdog.set(deadline, target)?);
+        }
+        Ok(())
+    }
+
+    /// Tidies up after an outermost call, so that the next starts clean.
+    #[inline]
+    fn conclude<R>(&mut self, outcome: Result<R, Error>) -> Result<R, Error> {
+        let timed_out = self.alarm.take().is_some_and(|alarm| self.engine.watchdog.cancel(alarm));
+        let was_interrupted = matches!(outcome, Err(Error::Interrupted));
+        if let Some(interrupter) = self.interrupter.as_ref().filter(|_| timed_out || was_interrupted) {
+            interrupter.rearm(was_interrupted);
+        }
+        if let (Err(_), Some(ctx)) = (&outcome, self.context.as_deref_mut()) {
+            Bridge::forget_ended_goroutines(ctx);
+        }
+        if timed_out && was_interrupted { Err(Error::Timeout) } else { outcome }
+    }
+}
+
+/// Ends a call whose future is dropped early.
+struct Unfinished<'a, T> {
+    store: &'a mut Store<T>,
+    call: Option<OpenCall>,
+}
+
+impl<T> Drop for Unfinished<'_, T> {
+    fn drop(&mut self) {
+        if let (Some(call), Ok(ctx)) = (self.call.take(), self.store.ctx()) {
+            call.abandon(ctx);
+            Bridge::forget_ended_goroutines(ctx);
+            _ = self.store.conclude(Ok(()));
+        }
+    }
+}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for Store<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Store")
+            .field("limits", &self.limits)
+            .field("data", &self.data)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What a [`Func`](crate::Func) can be called with: a [`Store`] or, inside a host function, its [`Caller`].
+pub trait AsStore {
+    #[doc(hidden)]
+    fn call_root<R: Results>(&mut self, root: &Root, arguments: &impl Arguments) -> Result<R, Error>;
+}
+
+impl<T> AsStore for Store<T> {
+    #[inline]
+    fn call_root<R: Results>(&mut self, root: &Root, arguments: &impl Arguments) -> Result<R, Error> {
+        let callee = root.callee_in(self.ctx()?)?;
+        // SAFETY: the function is this store's, and a store is never used on a goroutine's stack.
+        self.timed(|ctx, data| unsafe { call::call(ctx, data, callee, arguments) })
+    }
+}
+
+impl<T> AsStore for Caller<'_, T> {
+    fn call_root<R: Results>(&mut self, root: &Root, arguments: &impl Arguments) -> Result<R, Error> {
+        let callee = root.callee_in(self.ctx)?;
+        if let Some(error) = Bridge::of(self.ctx).final_error.as_ref().and_then(Error::if_final) {
+            return Err(error);
+        }
+        // SAFETY: the function is this store's, and host functions run on the thread's own stack.
+        let outcome = unsafe { call::call(self.ctx, self.data, callee, arguments) };
+        outcome.inspect_err(|error| Bridge::of(self.ctx).final_error = error.if_final())
+    }
+}

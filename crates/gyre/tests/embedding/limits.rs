@@ -1,0 +1,106 @@
+//! Scripts that never end, in every tier. Each is followed by a good call on the same store.
+
+use std::time::Duration;
+
+use gyre::{Caller, Engine, Error, Func, Limits, Linker, Store};
+
+use crate::{engines, start};
+
+const SCRIPT: &str = r#"import ("host"; "math/big"; "regexp"; "strings"; "time")
+var steps int
+var kept [][]byte
+func Loop() { for { steps++ } }
+func Recurse() { Recurse(); steps++ }
+func Allocate() { defer func() { kept = nil }(); var all [][]byte; for { all = append(all, make([]byte, 1000)) } }
+func HugeMake() { kept = append(kept, make([]byte, 1<<40)) }
+func Spawn() { for { go func() { select {} }() } }
+func Sleep() { select { case <-time.After(time.Hour): } }
+func LoopInDefer() { defer func() { recover(); for {} }(); panic(0) }
+func Recovers() { for { func() { defer func() { recover() }(); Loop() }() } }
+func Swallowed() { for { host.Ignore(Loop) } }
+func Repeat() { steps = len(strings.Repeat("x", 1<<40)) }
+func Power() { new(big.Int).Exp(big.NewInt(3), big.NewInt(1<<26), nil).ProbablyPrime(1000) }
+func Search() { text := strings.Repeat("ab", 1<<20); for re := regexp.MustCompile(`(a|b){1,500}(c)`); ; { re.FindStringSubmatch(text) } }
+func Counted() { for i := range 1 << 40 { steps = i } }
+func Steps() int { return steps }"#;
+
+fn script(engine: &Engine, limits: Limits) -> (Store, gyre::Instance) {
+    let mut linker = Linker::new(engine);
+    linker.func("host.Ignore", |mut caller: Caller, f: Func<(), ()>| drop(f.call(&mut caller, ()))).unwrap();
+    start(engine, &linker, limits, SCRIPT)
+}
+
+fn assert_stopped(limits: Limits, names: &[&str], is_expected: fn(&Error) -> bool) {
+    for engine in engines() {
+        let (mut store, instance) = script(&engine, limits.clone());
+        let good = instance.func::<(), i64>("Steps").unwrap();
+        good.call(&mut store, ()).unwrap();
+        for name in names {
+            let error = instance.func::<(), ()>(name).unwrap().call(&mut store, ()).unwrap_err();
+            assert!(is_expected(&error), "{name} in {engine:?}: {error}");
+            if store.fuel().is_some() {
+                store.set_fuel(100_000).unwrap();
+            }
+            good.call(&mut store, ()).unwrap_or_else(|error| panic!("after {name}: {error}"));
+        }
+    }
+}
+
+#[test]
+fn fuel_stops_endless_work() {
+    let names = ["Loop", "Recurse", "Allocate", "Spawn", "LoopInDefer", "Recovers", "Swallowed", "Counted"];
+    assert_stopped(Limits::default().fuel(100_000), &names, |error| matches!(error, Error::OutOfFuel));
+}
+
+#[test]
+fn a_timeout_stops_work_and_waiting() {
+    let names = ["Loop", "Sleep", "LoopInDefer", "Recovers", "Swallowed", "Power", "Search"];
+    assert_stopped(Limits::default().timeout(Duration::from_millis(400)), &names, |error| {
+        matches!(error, Error::Timeout)
+    });
+}
+
+#[test]
+fn the_memory_limit_counts_the_heap_stacks_and_libraries() {
+    let names = ["Allocate", "Recurse", "HugeMake", "Spawn", "Repeat"];
+    assert_stopped(Limits::default().heap_bytes(16 << 20), &names, |error| {
+        matches!(error, Error::OutOfMemory)
+    });
+}
+
+#[test]
+fn fuel_runs_out_at_the_same_point_in_every_tier() {
+    for name in ["Loop", "Counted"] {
+        let outcomes = engines().map(|engine| {
+            let (mut store, instance) = script(&engine, Limits::default().fuel(20_000_003));
+            instance.func::<(), ()>(name).unwrap().call(&mut store, ()).unwrap_err();
+            let line = store.stopped_at().unwrap().line;
+            store.set_fuel(100).unwrap();
+            (line, instance.func::<(), i64>("Steps").unwrap().call(&mut store, ()).unwrap(), store.fuel())
+        });
+        assert!(
+            outcomes[0].1 > 1_000_000 && outcomes.iter().all(|outcome| *outcome == outcomes[0]),
+            "{outcomes:?}"
+        );
+    }
+}
+
+#[test]
+fn another_thread_interrupts_one_call() {
+    for engine in engines() {
+        let (mut store, instance) = script(&engine, Limits::default());
+        for name in ["Loop", "Sleep"] {
+            let interrupter = store.interrupter();
+            let thread = std::thread::spawn(move || {
+                std::thread::sleep(Duration::from_millis(20));
+                interrupter.interrupt();
+            });
+            assert!(matches!(
+                instance.func::<(), ()>(name).unwrap().call(&mut store, ()),
+                Err(Error::Interrupted)
+            ));
+            thread.join().unwrap();
+            instance.func::<(), i64>("Steps").unwrap().call(&mut store, ()).unwrap();
+        }
+    }
+}
