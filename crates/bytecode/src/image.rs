@@ -54,6 +54,7 @@ struct Tables {
     layouts: FxHashMap<(usize, Ref<Pattern>), Ref<Layout>>,
     itabs: FxHashMap<(Ref<Type>, Ref<Type>), Implementation>,
     funcs: Vec<Ref<Func>>,
+    generated: FxHashMap<(&'static str, Signature), Ref<Func>>,
     entry_stub: usize,
     globals_end: usize,
     pointer_globals: Vec<(u32, u32)>,
@@ -202,6 +203,21 @@ impl Image {
     pub fn define(&self, body: Body) -> Ref<Body> {
         let func = body.func;
         Ref::to(func.body.get_or_init(|| body))
+    }
+
+    /// The function that `build` makes for this purpose and signature, once for all stores.
+    pub fn generated<E>(
+        &self,
+        purpose: &'static str,
+        signature: &Signature,
+        build: impl FnOnce() -> Result<Body, E>,
+    ) -> Result<Ref<Func>, E> {
+        let key = (purpose, signature.clone());
+        if let Some(&known) = lock(&self.tables).generated.get(&key) {
+            return Ok(known);
+        }
+        let func = self.define(build()?).func;
+        Ok(*lock(&self.tables).generated.entry(key).or_insert(func))
     }
 
     pub fn runtime_func(&self, name: &str) -> Result<Ref<Func>, String> {

@@ -10,10 +10,13 @@ mod json;
 mod math;
 mod overlap;
 mod random;
+mod reflect;
 mod regexp;
 mod sorting;
 mod strconv;
 mod strings;
+mod sys;
+mod time;
 mod unicode;
 
 use gyre_bytecode::Native;
@@ -31,10 +34,15 @@ static NATIVE_TABLES: &[&[Native]] = &[
     json::NATIVES,
     math::NATIVES,
     random::NATIVES,
+    reflect::NATIVES,
     regexp::NATIVES,
     sorting::NATIVES,
     strconv::NATIVES,
     strings::NATIVES,
+    sys::descriptors::NATIVES,
+    sys::paths::NATIVES,
+    sys::processes::NATIVES,
+    time::NATIVES,
     unicode::NATIVES,
 ];
 
@@ -48,13 +56,11 @@ pub fn packages() -> impl Iterator<Item = &'static str> {
     PACKAGES.iter().map(|&(path, _)| path)
 }
 
-/// The native with this qualified name, such as `os.sysRead`.
+/// The native with this qualified name, such as `internal/sys.Read`.
 pub fn native(name: &str) -> Option<Native> {
-    gyre_runtime::NATIVES
-        .iter()
-        .chain(NATIVE_TABLES)
-        .copied()
-        .flatten()
-        .find(|native| native.name == name)
-        .copied()
+    let find = |name: &str| {
+        let mut all = gyre_runtime::NATIVES.iter().chain(NATIVE_TABLES).copied().flatten();
+        all.find(|native| native.name == name).copied()
+    };
+    find(name).or_else(|| find(&reflect::runtime_name(name)?))
 }

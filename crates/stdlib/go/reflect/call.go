@@ -10,7 +10,7 @@ import (
 // Calls cross between registers and memory in adapters, which are generated for each function type. They
 // leave no frame in a trace, so a function reached through one can recover as if called directly.
 const (
-	// invoker is a func(closure, slots): it calls with the parameters in slots, and leaves the results there.
+	// invoker is a func(closure, slots): it calls with the parameters in slots, and puts the results after them.
 	invoker = iota
 	// binder is the code of a boundMethod.
 	binder

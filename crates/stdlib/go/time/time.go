@@ -22,11 +22,9 @@ type Time struct {
 // wallClock returns the host's time since 1970.
 func wallClock() (sec int64, nsec int64)
 
-func monotonic() int64 { return machine.Nanotime() + 1 }
-
 func Now() Time {
 	sec, nsec := wallClock()
-	return Time{sec + unixEpoch, int32(nsec), monotonic(), stored(Local)}
+	return Time{sec + unixEpoch, int32(nsec), machine.Nanotime(), stored(Local)}
 }
 
 // floorDiv divides by a positive number, with a remainder that is never negative.
@@ -112,7 +110,7 @@ func (t Time) Sub(u Time) Duration {
 
 func Since(t Time) Duration {
 	if t.mono != 0 {
-		return Time{mono: monotonic()}.Sub(t)
+		return Time{mono: machine.Nanotime()}.Sub(t)
 	}
 	return Now().Sub(t)
 }

@@ -1,6 +1,9 @@
 package time
 
-import "internal/machine"
+import (
+	"internal/machine"
+	"internal/typed"
+)
 
 func Sleep(d Duration) {
 	if d > 0 {
@@ -23,7 +26,8 @@ type alarm struct {
 
 func newAlarm(d, every Duration) *alarm {
 	a := &alarm{channel: make(chan Time, 1)}
-	machine.HideBuffer(a.channel)
+	_, channel := typed.Split(a.channel)
+	machine.HideBuffer(channel)
 	a.reset(d, every)
 	return a
 }

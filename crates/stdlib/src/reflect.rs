@@ -1,0 +1,108 @@
+//! The natives of `reflect` and `internal/typed`. Their Go callers have checked the arguments.
+
+mod adapters;
+
+use gyre_bytecode::{ChanDir, Field, Kind, List, Method, Ref, Shape, ShapeField, Type};
+use gyre_runtime::{Ctx, Fault, GoAny, GoSlice, Native, natives};
+use rustc_hash::FxHashMap;
+
+/// What a descriptor costs, apart from its spelling and its parts.
+const DESCRIPTOR_BYTES: usize = 512;
+
+/// A store's own answers, which take no lock and no change of stack.
+#[derive(Default)]
+struct Known {
+    types: FxHashMap<Shape, Ref<Type>>,
+    methods: FxHashMap<Ref<Type>, List<Method>>,
+    /// What this store has added to the image, which its memory limit must bound.
+    bytes: usize,
+}
+
+fn intern(ctx: &mut Ctx, wanted: Shape, parts: impl Iterator<Item = Ref<Type>>) -> Result<Ref<Type>, Fault> {
+    if let Some(&ty) = ctx.state::<Known>().types.get(&wanted) {
+        return Ok(ty);
+    }
+    let spent =
+        ctx.state::<Known>().bytes + parts.map(|part| DESCRIPTOR_BYTES + part.string.len()).sum::<usize>();
+    ctx.check_room(spent)?;
+    let ty = ctx.try_on_thread_stack(|ctx| ctx.image().types().intern(wanted.clone()))?;
+    let known = ctx.state::<Known>();
+    known.bytes = spent;
+    known.types.insert(wanted, ty);
+    Ok(ty)
+}
+
+fn derived_type(
+    ctx: &mut Ctx,
+    kind: u8,
+    elem: Ref<Type>,
+    key: Option<Ref<Type>>,
+    n: usize,
+) -> Result<Ref<Type>, Fault> {
+    let shape = match key {
+        Some(key) => Shape::Map(key, elem),
+        None if kind == Kind::Pointer as u8 => Shape::Pointer(elem),
+        None if kind == Kind::Slice as u8 => Shape::Slice(elem),
+        None if kind == Kind::Array as u8 => Shape::Array(n, elem),
+        None if n == ChanDir::Receive as usize => Shape::Chan(ChanDir::Receive, elem),
+        None if n == ChanDir::Send as usize => Shape::Chan(ChanDir::Send, elem),
+        None => Shape::Chan(ChanDir::Both, elem),
+    };
+    intern(ctx, shape, key.into_iter().chain([elem]))
+}
+
+fn func_type(
+    ctx: &mut Ctx,
+    params: GoSlice<Ref<Type>>,
+    results: GoSlice<Ref<Type>>,
+    variadic: bool,
+) -> Result<Ref<Type>, Fault> {
+    let shape = Shape::Func { params: params.to_vec(), results: results.to_vec(), variadic };
+    intern(ctx, shape, params.iter().chain(results.iter()).copied())
+}
+
+fn struct_type(ctx: &mut Ctx, fields: GoSlice<Field>) -> Result<Ref<Type>, Fault> {
+    // The strings are still on the Go heap.
+    let image = ctx.image();
+    let keep = |field: &Field| ShapeField {
+        name: image.string(&field.name),
+        pkg_path: image.string(&field.pkg_path),
+        tag: image.string(&field.tag),
+        ty: field.ty,
+        embedded: field.embedded,
+    };
+    intern(ctx, Shape::Struct(fields.iter().map(keep).collect()), fields.iter().map(|field| field.ty))
+}
+
+fn methods_of(ctx: &mut Ctx, ty: Ref<Type>) -> Result<GoSlice<Method>, Fault> {
+    let list = match ctx.state::<Known>().methods.get(&ty) {
+        Some(&list) => list,
+        None => {
+            let list = ctx.try_on_thread_stack(|ctx| ctx.image().methods(ty))?;
+            ctx.state::<Known>().methods.insert(ty, list);
+            list
+        }
+    };
+    Ok(GoSlice { ptr: list.as_ptr().cast_mut(), len: list.len(), cap: list.len() })
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Pure "internal/typed.Split" => |_: &mut Ctx, value: GoAny| value,
+    Pure "internal/typed.Join" => |_: &mut Ctx, value: GoAny| value,
+    Reads "reflect.unsafeAllowed" => |ctx: &mut Ctx| ctx.host().allow_unsafe,
+    Allocates "reflect.derivedType" => derived_type,
+    Allocates "reflect.funcType" => func_type,
+    Allocates "reflect.structType" => struct_type,
+    Allocates "reflect.methodsOf" => methods_of,
+    Allocates "reflect.adapter" => adapters::adapter,
+};
+
+/// The runtime's own name for a native that these packages share with compiled code.
+pub fn runtime_name(name: &str) -> Option<String> {
+    let shared = match name {
+        "internal/typed.NewArray" => "makeSlice",
+        "internal/typed.FindItab" => "findItab",
+        _ => name.strip_prefix("reflect.")?,
+    };
+    Some(format!("runtime.{shared}"))
+}

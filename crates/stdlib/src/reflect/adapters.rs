@@ -1,0 +1,138 @@
+//! The generated functions through which `reflect` calls, and is called. Its `call.go` has their closures.
+
+use gyre_bytecode::{
+    Access, Address, Body, BuildError, Builder, Func, FuncFlags, Operand, Pos, Ref, Reg, Scalar, Signature,
+    Type,
+};
+use gyre_runtime::{Ctx, Fault};
+use rustc_hash::FxHashMap;
+
+const INVOKER: u8 = 0;
+const BINDER: u8 = 1;
+
+#[derive(Default)]
+struct Known(FxHashMap<(u8, Ref<Type>), Ref<Func>>);
+
+pub fn adapter(ctx: &mut Ctx, role: u8, ty: Ref<Type>) -> Result<Ref<Func>, Fault> {
+    if let Some(&func) = ctx.state::<Known>().0.get(&(role, ty)) {
+        return Ok(func);
+    }
+    let made = ctx.try_on_thread_stack(|ctx| {
+        let (image, callee) = (ctx.image(), Signature::of(&ty));
+        let (name, own) = match role {
+            INVOKER => ("reflect.invoker", words(2, 0)),
+            BINDER => ("reflect.binder", callee.clone()),
+            _ => ("reflect.receiver", callee.clone()),
+        };
+        image.generated(name, &callee, || {
+            let func =
+                image.add_func(name, own, FuncFlags { wrapper: true, ..FuncFlags::default() }, u32::MAX);
+            build(role, func, &callee)
+        })
+    })?;
+    let func = made.map_err(|error| Fault::string(format!("reflect: {error}")))?;
+    ctx.state::<Known>().0.insert((role, ty), func);
+    Ok(func)
+}
+
+/// A signature of pointers, and then of slices.
+fn words(pointers: usize, slices: usize) -> Signature {
+    let params = std::iter::repeat_n(Scalar::Pointer, pointers).chain(SLICE.repeat(slices));
+    Signature { params: params.collect(), ..Signature::default() }
+}
+
+const SLICE: [Scalar; 3] = [Scalar::Pointer, Scalar::I64, Scalar::I64];
+
+fn returning_slice(signature: Signature) -> Signature {
+    Signature { results: SLICE[..].into(), ..signature }
+}
+
+fn nth(first: Reg, index: usize) -> Reg {
+    Reg(first.0.wrapping_add(index as u16))
+}
+
+fn build(role: u8, func: Ref<Func>, callee: &Signature) -> Result<Body, BuildError> {
+    let mut code = Builder::new(func, Pos::default());
+    let results = match role {
+        INVOKER => invoke(&mut code, callee),
+        BINDER => forward(&mut code, callee),
+        _ => receive(&mut code, callee).ok_or(BuildError::TooManyRegisters)?,
+    };
+    code.ret(results);
+    code.finish(false)
+}
+
+/// A slot holds a whole register, whatever its width.
+fn slot_scalar(scalar: Scalar) -> Scalar {
+    match scalar {
+        Scalar::Pointer | Scalar::F32 | Scalar::F64 => scalar,
+        _ => Scalar::U64,
+    }
+}
+
+fn load_slots(code: &mut Builder, scalars: &[Scalar], first: Reg, slots: Address) {
+    for (index, &scalar) in scalars.iter().enumerate() {
+        code.load(slot_scalar(scalar), nth(first, index), slots.plus(8 * index), Access::default());
+    }
+}
+
+/// The slots must be zero, since a `float32` fills only half of one.
+fn store_slots(code: &mut Builder, scalars: &[Scalar], first: Reg, slots: Address) {
+    for (index, &scalar) in scalars.iter().enumerate() {
+        code.store(slot_scalar(scalar), nth(first, index), slots.plus(8 * index), Access::default());
+    }
+}
+
+/// Results follow the parameters.
+fn result_slots(signature: &Signature, slots: Reg) -> Address {
+    Address::at(slots).plus(8 * signature.params.len())
+}
+
+/// Loads a word of the running closure, after its code.
+fn capture(code: &mut Builder, index: usize) -> Reg {
+    let value = code.alloc(1);
+    code.load(Scalar::Pointer, value, Address::at(Reg::CLOSURE).plus(8 + 8 * index), Access::default());
+    value
+}
+
+fn invoke(code: &mut Builder, callee: &Signature) -> Reg {
+    let (closure, slots) = (Reg(1), Reg(2));
+    let window = code.window(callee.params.len());
+    load_slots(code, &callee.params, window.arguments, Address::at(slots));
+    let results = code.call_closure(window, closure, callee.clone());
+    store_slots(code, &callee.results, results, result_slots(callee, slots));
+    results
+}
+
+fn forward(code: &mut Builder, callee: &Signature) -> Reg {
+    let (method, data) = (capture(code, 0), capture(code, 1));
+    let window = code.window(1 + callee.params.len());
+    code.moves(window.arguments, data, 1);
+    code.moves(nth(window.arguments, 1), Reg(1), callee.params.len());
+    code.call_closure(window, method, callee.clone().with_data_word())
+}
+
+fn receive(code: &mut Builder, own: &Signature) -> Option<Reg> {
+    let (unpack, function, pack) = (capture(code, 0), capture(code, 1), capture(code, 2));
+    let (frame, slots) = (code.add_local(8 * (own.params.len() + own.results.len()))?, code.alloc(1));
+    code.local_address(slots, frame);
+    code.zero_memory(slots, Operand::Const(8 * own.params.len() as u64), Access::default());
+    store_slots(code, &own.params, Reg(1), Address::at(slots));
+
+    let window = code.window(1);
+    code.moves(window.arguments, slots, 1);
+    let arguments = code.call_closure(window, unpack, returning_slice(words(1, 0)));
+
+    let window = code.window(3);
+    code.moves(window.arguments, arguments, 3);
+    let values = code.call_closure(window, function, returning_slice(words(0, 1)));
+
+    let window = code.window(4);
+    code.moves(window.arguments, slots, 1);
+    code.moves(nth(window.arguments, 1), values, 3);
+    code.call_closure(window, pack, words(1, 1));
+
+    let results = code.alloc(own.results.len());
+    load_slots(code, &own.results, results, result_slots(own, slots));
+    Some(results)
+}

@@ -1,0 +1,77 @@
+//! The natives of `internal/sys`: the operating system, behind the host's policy.
+//!
+//! A native returns a number, which is a negated `errno` on failure. Workers only ever wait: data moves on
+//! the store's own thread, once a descriptor is ready, so no other thread touches the Go heap.
+
+pub mod descriptors;
+pub mod paths;
+pub mod processes;
+
+use std::ffi::{CString, OsStr};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use gyre_runtime::{Ctx, Fault, GoStr};
+
+/// A string, and 0 or a negated error number.
+type Text = Result<(GoStr, i64), Fault>;
+
+fn error(number: i32) -> io::Error {
+    io::Error::from_raw_os_error(number)
+}
+
+fn permit(allowed: bool) -> io::Result<()> {
+    if allowed { Ok(()) } else { Err(error(libc::EPERM)) }
+}
+
+fn encode(result: io::Result<i64>) -> i64 {
+    result.unwrap_or_else(|error| -i64::from(error.raw_os_error().unwrap_or(libc::EINVAL)))
+}
+
+fn status(result: io::Result<()>) -> i64 {
+    encode(result.map(|()| 0))
+}
+
+fn text(ctx: &mut Ctx, result: io::Result<Vec<u8>>) -> Text {
+    match result {
+        Ok(bytes) => Ok((ctx.new_string(&bytes)?, 0)),
+        Err(error) => Ok((GoStr::EMPTY, encode(Err(error)))),
+    }
+}
+
+/// The result of a C function that returns -1 and sets `errno` when it fails.
+fn checked(result: impl Into<i64>) -> io::Result<i64> {
+    Some(result.into()).filter(|&result| result != -1).ok_or_else(io::Error::last_os_error)
+}
+
+fn retried<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+/// Runs `work`, which may wait for a long time, so that other goroutines can run meanwhile.
+fn waiting<R: Send + 'static>(ctx: &mut Ctx, work: impl FnOnce() -> R + Send + 'static) -> Result<R, Fault> {
+    if ctx.is_alone() { Ok(work()) } else { ctx.blocking(work) }
+}
+
+fn as_path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+fn path_bytes(path: PathBuf) -> Vec<u8> {
+    path.into_os_string().into_encoded_bytes()
+}
+
+fn c_string(bytes: &[u8]) -> io::Result<CString> {
+    CString::new(bytes).map_err(|_| error(libc::EINVAL))
+}
+
+/// Copies as many of `values` as fit.
+fn fill(into: &mut [i64], values: &[i64]) {
+    into.iter_mut().zip(values).for_each(|(slot, &value)| *slot = value);
+}

@@ -1,0 +1,338 @@
+//! Open files. A store can use only the descriptors in its own table, which closes them when it is dropped.
+
+use std::collections::HashMap;
+use std::ffi::CStr;
+use std::fs::{File, Permissions};
+use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::mem::ManuallyDrop;
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
+use std::os::unix::fs::{FileExt, FileTypeExt, PermissionsExt, fchown};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use gyre_runtime::{Ctx, Fault, GoSlice, Native, Stop, Stream, natives};
+
+use super::paths::{describe, owner};
+use super::{Text, checked, encode, error, permit, retried, status, text, waiting};
+
+/// The shell's status for a program that SIGPIPE ended.
+const BROKEN_PIPE_STATUS: i32 = 128 + libc::SIGPIPE;
+/// A pipe that is ready for writing takes this much without blocking.
+const SAFE_WRITE: usize = 4096;
+
+struct Descriptor {
+    file: Arc<File>,
+    /// Whether reading or writing might block.
+    can_wait: bool,
+    /// Waiters also watch this pipe's reader, so dropping its writer wakes them all.
+    alarm: Option<(Arc<PipeReader>, PipeWriter)>,
+}
+
+#[derive(Default)]
+struct Table {
+    open: HashMap<i64, Descriptor>,
+    /// The host's replacement for standard input, where a worker can reach it.
+    input: Option<Arc<Mutex<Box<dyn Read + Send>>>>,
+}
+
+fn is_standard(fd: i64) -> bool {
+    (0..=2).contains(&fd)
+}
+
+pub(super) fn register(ctx: &mut Ctx, fd: impl Into<OwnedFd>) -> i64 {
+    let file = File::from(fd.into());
+    let can_wait = file.metadata().is_ok_and(|metadata| {
+        let kind = metadata.file_type();
+        kind.is_fifo() || kind.is_socket() || kind.is_char_device()
+    });
+    let number = file.as_raw_fd().into();
+    ctx.state::<Table>().open.insert(number, Descriptor { file: Arc::new(file), can_wait, alarm: None });
+    number
+}
+
+fn find(ctx: &mut Ctx, fd: i64) -> io::Result<&mut Descriptor> {
+    ctx.state::<Table>().open.get_mut(&fd).ok_or_else(|| error(libc::EBADF))
+}
+
+fn standard_file(fd: i64) -> ManuallyDrop<File> {
+    // SAFETY: Rust keeps descriptors 0 to 2 open, and this never closes one.
+    ManuallyDrop::new(unsafe { File::from_raw_fd(fd as RawFd) })
+}
+
+/// Applies `operation` to one of the store's files. The process's own streams count, if files are allowed
+/// and the host has not replaced them.
+pub(super) fn with_file<R>(
+    ctx: &mut Ctx,
+    fd: i64,
+    operation: impl FnOnce(&File) -> io::Result<R>,
+) -> io::Result<R> {
+    if !is_standard(fd) {
+        return operation(&find(ctx, fd)?.file);
+    }
+    permit(ctx.host().allow_files && !is_replaced(ctx, fd))?;
+    operation(&standard_file(fd))
+}
+
+fn is_replaced(ctx: &mut Ctx, fd: i64) -> bool {
+    match fd {
+        0 => ctx.host().stdin.is_some() || ctx.state::<Table>().input.is_some(),
+        _ => ctx.host().replaced(stream(fd)).is_some(),
+    }
+}
+
+fn stream(fd: i64) -> Stream {
+    if fd == 1 { Stream::Output } else { Stream::Error }
+}
+
+/// Whether `fd` became ready within the timeout, before `alarm` rang.
+fn poll(fd: RawFd, writing: bool, alarm: Option<&PipeReader>, milliseconds: i32) -> bool {
+    let watch = |fd, events| libc::pollfd { fd, events, revents: 0 };
+    let mut watched = [
+        watch(fd, if writing { libc::POLLOUT } else { libc::POLLIN }),
+        watch(alarm.map_or(-1, AsRawFd::as_raw_fd), libc::POLLIN),
+    ];
+    // SAFETY: the array has the two entries that the count says.
+    unsafe { libc::poll(watched.as_mut_ptr(), 2, milliseconds) };
+    watched[0].revents != 0
+}
+
+fn ready(fd: i64, writing: bool) -> io::Result<()> {
+    if poll(fd as RawFd, writing, None, 0) { Ok(()) } else { Err(error(libc::EAGAIN)) }
+}
+
+fn wait(ctx: &mut Ctx, fd: i64, writing: bool, timeout: i64) -> Result<i64, Fault> {
+    let milliseconds =
+        u64::try_from(timeout).map_or(-1, |timeout| timeout.div_ceil(1_000_000).min(i32::MAX as u64) as i32);
+    let (file, alarm) = match find(ctx, fd).and_then(Descriptor::watch) {
+        Ok(held) => (Some(held.0), Some(held.1)),
+        Err(_) if is_standard(fd) => (None, None),
+        Err(error) => return Ok(encode(Err(error))),
+    };
+    // The worker's share of the file keeps its number from being reused.
+    let number = move || file.as_ref().map_or(fd as RawFd, |file| file.as_raw_fd());
+    waiting(ctx, move || poll(number(), writing, alarm.as_deref(), milliseconds).into())
+}
+
+impl Descriptor {
+    fn watch(&mut self) -> io::Result<(Arc<File>, Arc<PipeReader>)> {
+        let (reader, writer) = match self.alarm.take() {
+            Some(alarm) => alarm,
+            None => io::pipe().map(|(reader, writer)| (Arc::new(reader), writer))?,
+        };
+        self.alarm = Some((reader.clone(), writer));
+        Ok((self.file.clone(), reader))
+    }
+}
+
+fn wake(ctx: &mut Ctx, fd: i64) {
+    if let Ok(descriptor) = find(ctx, fd) {
+        descriptor.alarm = None;
+    }
+}
+
+fn count(result: io::Result<usize>) -> i64 {
+    encode(result.map(|count| count as i64))
+}
+
+fn read(ctx: &mut Ctx, fd: i64, mut into: GoSlice<u8>) -> Result<i64, Fault> {
+    if fd == 0 && is_replaced(ctx, 0) {
+        return read_replaced(ctx, &mut into);
+    }
+    let must_ask = !into.is_empty() && if fd == 0 { !ctx.is_alone() } else { can_wait(ctx, fd) };
+    let mut attempt = |mut file: &File| {
+        if must_ask {
+            ready(fd, false)?;
+        }
+        retried(|| file.read(&mut into))
+    };
+    Ok(count(if fd == 0 { attempt(&standard_file(0)) } else { with_file(ctx, fd, attempt) }))
+}
+
+fn read_replaced(ctx: &mut Ctx, into: &mut [u8]) -> Result<i64, Fault> {
+    if let Some(fresh) = ctx.host().stdin.take() {
+        ctx.state::<Table>().input = Some(Arc::new(Mutex::new(fresh)));
+    }
+    let Some(input) = ctx.state::<Table>().input.clone() else { return Ok(0) };
+    let mut buffer = vec![0; into.len().min(64 << 10)];
+    let work = move || {
+        let count = retried(|| input.lock().unwrap_or_else(PoisonError::into_inner).read(&mut buffer))?;
+        buffer.truncate(count);
+        Ok(buffer)
+    };
+    let result: io::Result<Vec<u8>> =
+        if ctx.is_alone() { ctx.try_on_thread_stack(|_| work())? } else { ctx.blocking(work)? };
+    Ok(count(result.map_err(as_errno).map(|data| {
+        into[..data.len()].copy_from_slice(&data);
+        data.len()
+    })))
+}
+
+/// A host's stream may fail with an error that is not the system's.
+fn as_errno(failure: io::Error) -> io::Error {
+    error(failure.raw_os_error().unwrap_or(libc::EIO))
+}
+
+fn write(ctx: &mut Ctx, fd: i64, data: GoSlice<u8>) -> Result<i64, Fault> {
+    if fd == 1 || fd == 2 {
+        return write_standard(ctx, fd, &data);
+    }
+    let can_wait = can_wait(ctx, fd);
+    Ok(count(with_file(ctx, fd, |mut file| {
+        let mut part = &data[..];
+        if can_wait {
+            ready(fd, true)?;
+            part = &part[..part.len().min(SAFE_WRITE)];
+        }
+        retried(|| file.write(part))
+    })))
+}
+
+fn write_standard(ctx: &mut Ctx, fd: i64, data: &[u8]) -> Result<i64, Fault> {
+    let replaced = is_replaced(ctx, fd);
+    let room = if replaced || ctx.is_alone() { Ok(()) } else { ready(fd, true) };
+    let written = room.and_then(|()| match replaced {
+        true => ctx.write_stream(stream(fd), data).map(|()| data.len()),
+        false => retried(|| standard_file(fd).write(data)),
+    });
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::Exit(BROKEN_PIPE_STATUS).into()),
+        written => Ok(count(written.map_err(as_errno))),
+    }
+}
+
+fn can_wait(ctx: &mut Ctx, fd: i64) -> bool {
+    find(ctx, fd).is_ok_and(|descriptor| descriptor.can_wait)
+}
+
+/// Takes over a descriptor that the process inherited.
+fn adopt(ctx: &mut Ctx, fd: i64) -> i64 {
+    if is_standard(fd) || find(ctx, fd).is_ok() {
+        return fd;
+    }
+    let allowed = permit(ctx.host().allow_unsafe && ctx.host().allow_files);
+    encode(allowed.and_then(|()| {
+        let fd = RawFd::try_from(fd).map_err(|_| error(libc::EBADF))?;
+        // SAFETY: F_GETFD only asks.
+        let flags = checked(unsafe { libc::fcntl(fd, libc::F_GETFD) })?;
+        // What Rust code opens is closed on exec, so such a descriptor has another owner.
+        permit(flags & i64::from(libc::FD_CLOEXEC) == 0)?;
+        // SAFETY: it is open, and the host has trusted the program to claim only what is its own.
+        Ok(register(ctx, unsafe { OwnedFd::from_raw_fd(fd) }))
+    }))
+}
+
+/// The standard streams stay open: they are the host's.
+fn close(ctx: &mut Ctx, fd: i64) -> i64 {
+    let known = is_standard(fd) || ctx.state::<Table>().open.remove(&fd).is_some();
+    if known { 0 } else { encode(Err(error(libc::EBADF))) }
+}
+
+fn pipe(ctx: &mut Ctx) -> (i64, i64) {
+    match permit(ctx.host().allow_files || ctx.host().allow_processes).and_then(|()| io::pipe()) {
+        Ok((reader, writer)) => (register(ctx, reader), register(ctx, writer)),
+        Err(error) => (encode(Err(error)), -1),
+    }
+}
+
+fn read_at(ctx: &mut Ctx, fd: i64, mut into: GoSlice<u8>, offset: u64) -> i64 {
+    count(with_file(ctx, fd, |file| retried(|| file.read_at(&mut into, offset))))
+}
+
+fn write_at(ctx: &mut Ctx, fd: i64, data: GoSlice<u8>, offset: u64) -> i64 {
+    count(with_file(ctx, fd, |file| retried(|| file.write_at(&data, offset))))
+}
+
+fn seek(ctx: &mut Ctx, fd: i64, offset: i64, whence: i32) -> i64 {
+    // SAFETY: it takes only numbers.
+    encode(with_file(ctx, fd, |file| checked(unsafe { libc::lseek(file.as_raw_fd(), offset, whence) })))
+}
+
+/// Applies an operation that may be slow to a duplicate of the descriptor.
+fn slowly(
+    ctx: &mut Ctx,
+    fd: i64,
+    operation: impl Fn(&File) -> io::Result<i64> + Send + 'static,
+) -> Result<i64, Fault> {
+    let file = with_file(ctx, fd, File::try_clone);
+    waiting(ctx, move || encode(file.and_then(|file| retried(|| operation(&file)))))
+}
+
+fn sync(ctx: &mut Ctx, fd: i64) -> Result<i64, Fault> {
+    slowly(ctx, fd, |file| file.sync_all().map(|()| 0))
+}
+
+fn flock(ctx: &mut Ctx, fd: i64, how: i32) -> Result<i64, Fault> {
+    // SAFETY: it takes only numbers.
+    slowly(ctx, fd, move |file| checked(unsafe { libc::flock(file.as_raw_fd(), how) }))
+}
+
+fn change_directory(ctx: &mut Ctx, fd: i64) -> i64 {
+    // SAFETY: it takes only a number.
+    encode(with_file(ctx, fd, |file| checked(unsafe { libc::fchdir(file.as_raw_fd()) })))
+}
+
+fn change_mode(ctx: &mut Ctx, fd: i64, mode: u32) -> i64 {
+    status(with_file(ctx, fd, |file| file.set_permissions(Permissions::from_mode(mode))))
+}
+
+fn change_owner(ctx: &mut Ctx, fd: i64, user: i64, group: i64) -> i64 {
+    status(with_file(ctx, fd, |file| fchown(file, owner(user), owner(group))))
+}
+
+fn truncate(ctx: &mut Ctx, fd: i64, size: u64) -> i64 {
+    status(with_file(ctx, fd, |file| file.set_len(size)))
+}
+
+fn stat(ctx: &mut Ctx, fd: i64, mut into: GoSlice<i64>) -> i64 {
+    status(with_file(ctx, fd, File::metadata).map(|metadata| describe(&metadata, &mut into)))
+}
+
+fn read_directory(ctx: &mut Ctx, fd: i64) -> Text {
+    let entries = with_file(ctx, fd, list_entries);
+    text(ctx, entries)
+}
+
+fn list_entries(directory: &File) -> io::Result<Vec<u8>> {
+    let copy = directory.try_clone()?;
+    // SAFETY: the descriptor is open, and passes to the stream only if there is one.
+    let stream = unsafe { libc::fdopendir(copy.as_raw_fd()) };
+    if stream.is_null() {
+        return Err(io::Error::last_os_error());
+    }
+    let _ = copy.into_raw_fd();
+    let mut packed = Vec::new();
+    // SAFETY: the stream is open until the end of the block. An entry is good until the next is read, and
+    // is reached by raw pointer because it may be shorter than its type.
+    unsafe {
+        while let Some(entry) = Some(libc::readdir(stream)).filter(|entry| !entry.is_null()) {
+            let name = CStr::from_ptr((&raw const (*entry).d_name).cast());
+            if name != c"." && name != c".." {
+                packed.push((*entry).d_type);
+                packed.extend(name.to_bytes_with_nul());
+            }
+        }
+        libc::closedir(stream);
+    }
+    Ok(packed)
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Any "internal/sys.Read" => read,
+    Any "internal/sys.Write" => write,
+    Any "internal/sys.Wait" => wait,
+    Any "internal/sys.Wake" => wake,
+    Any "internal/sys.CanWait" => can_wait,
+    Any "internal/sys.Adopt" => adopt,
+    Any "internal/sys.Close" => close,
+    Any "internal/sys.Pipe" => pipe,
+    Any "internal/sys.ReadAt" => read_at,
+    Any "internal/sys.WriteAt" => write_at,
+    Any "internal/sys.Seek" => seek,
+    Any "internal/sys.Sync" => sync,
+    Any "internal/sys.Flock" => flock,
+    Any "internal/sys.Fchdir" => change_directory,
+    Any "internal/sys.Fchmod" => change_mode,
+    Any "internal/sys.Fchown" => change_owner,
+    Any "internal/sys.Ftruncate" => truncate,
+    Any "internal/sys.Fstat" => stat,
+    Any "internal/sys.ReadDir" => read_directory,
+};

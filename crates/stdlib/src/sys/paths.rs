@@ -1,0 +1,173 @@
+//! Operations on paths. Each goes through [`granted`], which asks the host.
+
+use std::fs::{self, DirBuilder, Metadata, OpenOptions, Permissions};
+use std::os::unix::fs::{
+    self as unix, DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt,
+};
+use std::{env, io};
+
+use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, Native, natives};
+
+use super::descriptors::register;
+use super::{
+    Text, as_path, c_string, checked, encode, error, fill, path_bytes, permit, status, text, waiting,
+};
+
+fn granted<R>(ctx: &mut Ctx, operation: impl FnOnce() -> io::Result<R>) -> io::Result<R> {
+    permit(ctx.host().allow_files)?;
+    operation()
+}
+
+/// -1 leaves an owner as it is.
+pub(super) fn owner(id: i64) -> Option<u32> {
+    u32::try_from(id).ok()
+}
+
+pub(super) fn describe(file: &Metadata, into: &mut [i64]) {
+    let (mode, user, group) = (file.mode().into(), file.uid().into(), file.gid().into());
+    let sizes = [
+        file.dev(),
+        file.ino(),
+        file.nlink(),
+        mode,
+        user,
+        group,
+        file.rdev(),
+        file.size(),
+        file.blksize(),
+        file.blocks(),
+    ];
+    let times =
+        [file.atime(), file.atime_nsec(), file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()];
+    fill(into, &[&sizes.map(u64::cast_signed)[..], &times].concat());
+}
+
+fn open(ctx: &mut Ctx, name: GoStr, flags: i32, mode: u32) -> Result<i64, Fault> {
+    if let Err(refusal) = granted(ctx, || Ok(())) {
+        return Ok(encode(Err(refusal)));
+    }
+    let path = as_path(&name).to_owned();
+    // Opening a FIFO waits for its other end.
+    let may_wait = !ctx.is_alone() && fs::metadata(&path).is_ok_and(|file| file.file_type().is_fifo());
+    let work = move || {
+        let access = flags & libc::O_ACCMODE;
+        let (read, write) = (access != libc::O_WRONLY, access != libc::O_RDONLY);
+        OpenOptions::new().read(read).write(write).custom_flags(flags).mode(mode).open(path)
+    };
+    let opened = if may_wait { waiting(ctx, work)? } else { work() };
+    Ok(encode(opened.map(|file| register(ctx, file))))
+}
+
+fn stat(ctx: &mut Ctx, name: GoStr, follow: bool, mut into: GoSlice<i64>) -> i64 {
+    let ask = if follow { fs::metadata } else { fs::symlink_metadata };
+    status(granted(ctx, || ask(as_path(&name))).map(|file| describe(&file, &mut into)))
+}
+
+/// Calls a C function on a path.
+fn with_c_path(ctx: &mut Ctx, name: &[u8], call: impl FnOnce(*const libc::c_char) -> i32) -> i64 {
+    encode(granted(ctx, || checked(call(c_string(name)?.as_ptr()))))
+}
+
+fn access(ctx: &mut Ctx, name: GoStr, mode: i32) -> i64 {
+    // SAFETY: `with_c_path` gives a C string.
+    with_c_path(ctx, &name, |path| unsafe { libc::access(path, mode) })
+}
+
+fn make_fifo(ctx: &mut Ctx, name: GoStr, mode: u32) -> i64 {
+    // SAFETY: `with_c_path` gives a C string.
+    with_c_path(ctx, &name, |path| unsafe { libc::mkfifo(path, mode as libc::mode_t) })
+}
+
+fn truncate(ctx: &mut Ctx, name: GoStr, size: i64) -> i64 {
+    // SAFETY: `with_c_path` gives a C string.
+    with_c_path(ctx, &name, |path| unsafe { libc::truncate(path, size) })
+}
+
+fn set_times(ctx: &mut Ctx, name: GoStr, times: GoSlice<i64>) -> i64 {
+    let [accessed, accessed_nanos, modified, modified_nanos] = times[..] else {
+        return encode(Err(error(libc::EINVAL)));
+    };
+    let times = [(accessed, accessed_nanos), (modified, modified_nanos)]
+        .map(|(tv_sec, tv_nsec)| libc::timespec { tv_sec, tv_nsec });
+    // SAFETY: `with_c_path` gives a C string, and there are two times.
+    with_c_path(ctx, &name, |path| unsafe { libc::utimensat(libc::AT_FDCWD, path, times.as_ptr(), 0) })
+}
+
+fn umask(ctx: &mut Ctx, mask: u32) -> i64 {
+    // SAFETY: it takes only a number.
+    encode(granted(ctx, || Ok(unsafe { libc::umask(mask as libc::mode_t) }.into())))
+}
+
+fn change_directory(ctx: &mut Ctx, name: GoStr) -> i64 {
+    status(granted(ctx, || env::set_current_dir(as_path(&name))))
+}
+
+fn change_mode(ctx: &mut Ctx, name: GoStr, mode: u32) -> i64 {
+    status(granted(ctx, || fs::set_permissions(as_path(&name), Permissions::from_mode(mode))))
+}
+
+fn change_owner(ctx: &mut Ctx, name: GoStr, user: i64, group: i64, follow: bool) -> i64 {
+    let change = if follow { unix::chown } else { unix::lchown };
+    status(granted(ctx, || change(as_path(&name), owner(user), owner(group))))
+}
+
+fn link(ctx: &mut Ctx, old: GoStr, new: GoStr) -> i64 {
+    status(granted(ctx, || fs::hard_link(as_path(&old), as_path(&new))))
+}
+
+fn symlink(ctx: &mut Ctx, old: GoStr, new: GoStr) -> i64 {
+    status(granted(ctx, || unix::symlink(as_path(&old), as_path(&new))))
+}
+
+fn rename(ctx: &mut Ctx, old: GoStr, new: GoStr) -> i64 {
+    status(granted(ctx, || fs::rename(as_path(&old), as_path(&new))))
+}
+
+fn make_directory(ctx: &mut Ctx, name: GoStr, mode: u32) -> i64 {
+    status(granted(ctx, || DirBuilder::new().mode(mode).create(as_path(&name))))
+}
+
+fn remove_directory(ctx: &mut Ctx, name: GoStr) -> i64 {
+    status(granted(ctx, || fs::remove_dir(as_path(&name))))
+}
+
+fn unlink(ctx: &mut Ctx, name: GoStr) -> i64 {
+    status(granted(ctx, || fs::remove_file(as_path(&name))))
+}
+
+fn read_link(ctx: &mut Ctx, name: GoStr) -> Text {
+    let target = granted(ctx, || fs::read_link(as_path(&name)));
+    text(ctx, target.map(path_bytes))
+}
+
+fn working_directory(ctx: &mut Ctx) -> Text {
+    let directory = granted(ctx, env::current_dir);
+    text(ctx, directory.map(path_bytes))
+}
+
+fn executable(ctx: &mut Ctx) -> Text {
+    let path = granted(ctx, env::current_exe);
+    text(ctx, path.map(path_bytes))
+}
+
+pub static NATIVES: &[Native] = natives! {
+    Any "internal/sys.Open" => open,
+    Any "internal/sys.Stat" => stat,
+    Any "internal/sys.Access" => access,
+    Any "internal/sys.Mkfifo" => make_fifo,
+    Any "internal/sys.Truncate" => truncate,
+    Any "internal/sys.SetTimes" => set_times,
+    Any "internal/sys.Umask" => umask,
+    Any "internal/sys.Chdir" => change_directory,
+    Any "internal/sys.Chmod" => change_mode,
+    Any "internal/sys.Chown" => change_owner,
+    Any "internal/sys.Link" => link,
+    Any "internal/sys.Symlink" => symlink,
+    Any "internal/sys.Rename" => rename,
+    Any "internal/sys.Mkdir" => make_directory,
+    Any "internal/sys.Rmdir" => remove_directory,
+    Any "internal/sys.Unlink" => unlink,
+    Any "internal/sys.Readlink" => read_link,
+    Any "internal/sys.Getwd" => working_directory,
+    Any "internal/sys.Executable" => executable,
+};
