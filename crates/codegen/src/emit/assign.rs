@@ -1,8 +1,9 @@
 //! Assignments and variable declarations.
 
 use gyre_bytecode::{Address, Kind, Operand, Reg};
+use gyre_syntax::Node;
 use gyre_syntax::ast::{BinaryOp, ExprId, ExprKind, VarSpec};
-use gyre_types::ObjectId;
+use gyre_types::{Mode, ObjectId};
 use smallvec::SmallVec;
 
 use super::Emitter;
@@ -68,15 +69,16 @@ impl Emitter<'_> {
         }
         self.order_all([target, value]);
         // The value comes first, so that it is the first to panic.
-        let value = self.stored_value(value.into(), self.ty(target));
+        let is_entry = self.info.mode(target) == Mode::MapIndex;
+        let value = self.stored_value(value.into(), self.ty(target), is_entry);
         let target = self.target(target);
         self.put(target, value);
     }
 
     /// Evaluates a value that is bound for memory, which keeps only an integer's low bits.
-    fn stored_value(&mut self, input: Input, to: Ty) -> Value {
+    fn stored_value(&mut self, input: Input, to: Ty, is_entry: bool) -> Value {
         if !to.is_integer() {
-            return self.coerce(input, to);
+            return if is_entry { self.outside_maps(input, to) } else { self.coerce(input, to) };
         }
         let number = self.operand_with(input, Precision::LowBits);
         Value { reg: self.in_register(number), ty: to }
@@ -99,7 +101,7 @@ impl Emitter<'_> {
                 self.overwritten = outer;
             }
             (_, Some(ty), _) => {
-                let value = self.stored_value(input, ty);
+                let value = self.stored_value(input, ty, matches!(target, Target::Entry(_)));
                 self.put(target, value);
             }
             (_, None, Input::Expr(expr)) => self.discard(expr),
@@ -120,15 +122,18 @@ impl Emitter<'_> {
 
     /// Evaluates all the inputs, then assigns them from left to right.
     pub(super) fn assign_all(&mut self, mut targets: Targets, inputs: &[Input]) {
-        if let ([target], [input]) = (&targets[..], inputs) {
-            return self.assign(*target, *input);
+        if targets.len() == 1 || self.are_independent(&targets, inputs) {
+            return targets
+                .into_iter()
+                .zip(inputs)
+                .for_each(|(target, &input)| self.scoped(|this| this.assign(target, input)));
         }
         let pos = self.code.pos();
         let mut values = SmallVec::<[Option<Value>; 4]>::new();
         for (index, &input) in inputs.iter().enumerate() {
             let (earlier, rest) = targets.split_at_mut(index);
             let is_overwritten = |first, count| earlier.iter().any(|target| target.overwrites(first, count));
-            self.protect(&mut rest[0], index > 0, is_overwritten);
+            self.protect(&mut rest[0], is_overwritten);
             values.push(match rest[0].ty() {
                 Some(ty) if ty.in_memory() => Some(self.own(input, ty)),
                 Some(ty) => {
@@ -151,13 +156,41 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether all the targets are in registers, and no input reads one that comes before it.
+    fn are_independent(&self, targets: &[Target], inputs: &[Input]) -> bool {
+        let is_simple = |target: &Target| match target {
+            Target::Place(place) => place.is_in_registers(),
+            other => matches!(other, Target::Blank),
+        };
+        let reads_earlier = |(index, &input): (usize, &Input)| {
+            self.reads_registers(input, |first, count| {
+                targets[..index].iter().any(|target| target.overwrites(first, count))
+            })
+        };
+        targets.iter().all(is_simple) && !inputs.iter().enumerate().skip(1).any(reads_earlier)
+    }
+
+    /// Whether evaluating an input reads a run of registers for which `test` holds.
+    fn reads_registers(&self, input: Input, test: impl Fn(Reg, usize) -> bool) -> bool {
+        let expr = match input {
+            Input::Value(value) => return test(value.reg, value.ty.slot_count()),
+            Input::Expr(expr) => expr,
+        };
+        let mut found = false;
+        self.tree.walk(expr, |node| {
+            if let Node::Expr(name) = node
+                && let Some((_, variable)) = self.local(name)
+                && let Location::Registers(first) = variable.place.location
+            {
+                found |= test(first, variable.place.ty.slot_count());
+            }
+            !found
+        });
+        found
+    }
+
     /// Copies those of a target's operands that the assignments before it could change.
-    fn protect(
-        &mut self,
-        target: &mut Target,
-        follows_others: bool,
-        is_overwritten: impl Fn(Reg, usize) -> bool,
-    ) {
+    fn protect(&mut self, target: &mut Target, is_overwritten: impl Fn(Reg, usize) -> bool) {
         let mut keep = |first: &mut Reg, count: usize| {
             if is_overwritten(*first, count) {
                 let copy = self.code.alloc(count);
@@ -176,9 +209,6 @@ impl Emitter<'_> {
             Target::Entry(Entry { map, key }) => {
                 keep(&mut map.reg, 1);
                 keep(&mut key.reg, key.ty.slot_count());
-                if follows_others && key.ty.in_memory() {
-                    *key = self.duplicate(*key);
-                }
             }
             _ => {}
         }

@@ -121,7 +121,7 @@ impl Emitter<'_> {
             && self.info.mode(base) != Mode::Type
             && let Some(method) = self.compiler.find_method(self.image, &key)
         {
-            let operand = self.base_place(base);
+            let operand = self.place(base);
             self.at_expr(self.uninstantiated(func));
             return self.method_callee(operand, &method);
         }

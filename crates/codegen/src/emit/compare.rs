@@ -179,7 +179,7 @@ impl Emitter<'_> {
                 let field = self.field(Place::of(whole), index);
                 self.read(field)
             });
-            self.equal(x, y, if compared.peek().is_some() { differ } else { branch });
+            with_stack(|| self.equal(x, y, if compared.peek().is_some() { differ } else { branch }));
         }
     }
 }

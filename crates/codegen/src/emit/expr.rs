@@ -54,7 +54,11 @@ impl<'a> Emitter<'a> {
 
     /// Evaluates an expression, into new registers unless some already hold it.
     pub(super) fn value(&mut self, expr: ExprId) -> Value {
-        let reg = self.view(expr).or_else(|| self.loaded_length(expr)).unwrap_or_else(|| self.push(expr));
+        let reg = match self.view(expr).or_else(|| self.loaded_length(expr)) {
+            Some(reg) => reg,
+            None if self.is_function_call(expr) => with_stack(|| self.call(expr))[0].reg,
+            None => self.push(expr),
+        };
         Value { reg, ty: self.ty(expr) }
     }
 

@@ -40,16 +40,24 @@ impl Emitter<'_> {
     /// Evaluates the operands of an entry that may be inserted.
     pub(super) fn entry(&mut self, map: Input, key: Input) -> Entry {
         let map = self.evaluate(map);
-        Entry { map, key: self.coerce(key, key_type(map.ty)) }
+        Entry { map, key: self.outside_maps(key, key_type(map.ty)) }
+    }
+
+    /// Evaluates a key or a value into memory that an insertion cannot move.
+    pub(super) fn outside_maps(&mut self, input: Input, ty: Ty) -> Value {
+        if ty.in_memory() { self.own(input, ty) } else { self.coerce(input, ty) }
     }
 
     /// Evaluates the operands of an entry that is only looked for, so its key is not kept.
     fn sought_entry(&mut self, map: Input, key: Input) -> Entry {
         let ty = key_type(self.type_of(map));
-        if ty.kind != Kind::String {
-            return self.entry(map, key);
-        }
-        Entry { map: self.evaluate(map), key: Value { reg: self.borrow_string(key), ty } }
+        let map = self.evaluate(map);
+        let key = if ty.kind == Kind::String {
+            Value { reg: self.borrow_string(key), ty }
+        } else {
+            self.coerce(key, ty)
+        };
+        Entry { map, key }
     }
 
     /// The place of an entry's value, which is inserted as zero if need be. It lasts until the map changes.

@@ -4,6 +4,7 @@
 //! addressed, as the second phase of an assignment requires.
 
 use gyre_bytecode::{Access, AccessKind, Address, Kind, LocalId, Operand, Reg, Scalar, Shape, Str, zeroes};
+use gyre_syntax::with_stack;
 use gyre_types::ObjectId;
 use smallvec::SmallVec;
 
@@ -306,7 +307,7 @@ impl Emitter<'_> {
         if ty.kind == Kind::Struct {
             for field in ty.fields.iter().filter(|field| field.ty.size > 0) {
                 let region = self.field_region(region, field.name);
-                self.pieces(field.ty, offset + field.offset, region, pieces);
+                with_stack(|| self.pieces(field.ty, offset + field.offset, region, pieces));
             }
             return;
         }

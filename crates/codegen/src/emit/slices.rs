@@ -101,7 +101,15 @@ impl Emitter<'_> {
         }
         let start = low.map_or(Operand::Const(0), |(low, _)| low);
         let pointer = if is_among(pointer, dst + 1, 2) { self.push_slots(&slots![pointer]) } else { pointer };
-        self.code.pointer_add(dst, pointer, start, ty.elem.map_or(1, |elem| elem.size));
+        // Go does not advance the pointer of a result that has no capacity. Only `unsafe` can tell.
+        let start_in_memory = match start {
+            Operand::Const(0) => start,
+            _ if self.unit.imports_unsafe && !self.unit.is_bundled => {
+                self.unless_at_end(start, if ty.kind == Kind::String { end } else { capacity })
+            }
+            _ => start,
+        };
+        self.code.pointer_add(dst, pointer, start_in_memory, ty.elem.map_or(1, |elem| elem.size));
         for (slot, limit) in (1..ty.slot_count()).zip([end, capacity]) {
             match (limit, start) {
                 (_, Operand::Const(0)) => self.code.assign(dst + slot, limit),
@@ -111,6 +119,14 @@ impl Emitter<'_> {
                 _ => self.code.binary(Op::Sub, dst + slot, limit, start),
             }
         }
+    }
+
+    /// `index`, or zero if it is `end`.
+    fn unless_at_end(&mut self, index: Operand, end: Operand) -> Operand {
+        let result = self.code.alloc(1);
+        self.code.compare(Cond::Ne, Scalar::I64, result, index, end);
+        self.code.binary(Op::Mul, result, result, index);
+        result.into()
     }
 
     pub(super) fn make_slice(&mut self, expr: ExprId, sizes: &[Input], dst: Reg) {
@@ -139,7 +155,12 @@ impl Emitter<'_> {
         if is_spread {
             return self.append_slice(expr, inputs[0], inputs[1], dst);
         }
-        let slice = self.coerce(inputs[0], ty);
+        let slice = if self.overwritten == Some(dst) {
+            self.coerce(inputs[0], ty).reg
+        } else {
+            self.coerce_into(inputs[0], ty, dst);
+            dst
+        };
         let mut values = Values::new();
         for &input in &inputs[1..] {
             // Storing one element may overwrite the memory of the next.
@@ -151,7 +172,7 @@ impl Emitter<'_> {
             let is_overwritten = (0..elem.slot_count()).any(|slot| is_among(value.reg + slot, dst, 3));
             values.push(if is_overwritten { self.duplicate(value) } else { value });
         }
-        self.code.moves(dst, slice.reg, 3);
+        self.code.moves(dst, slice, 3);
         if values.is_empty() {
             return;
         }
