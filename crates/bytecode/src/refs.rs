@@ -105,6 +105,10 @@ impl Str {
 impl Deref for Str {
     type Target = [u8];
     fn deref(&self) -> &[u8] {
+        // An empty string that Go code made has a null pointer.
+        if self.len == 0 {
+            return &[];
+        }
         // SAFETY: the image owns these bytes, and outlives every holder of them.
         unsafe { std::slice::from_raw_parts(self.address as *const u8, self.len) }
     }

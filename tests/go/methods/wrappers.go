@@ -27,6 +27,8 @@ func (l list[T]) Get() any { return l[0] }
 
 func get[T getter](value T) any { return value.Get() }
 
+var nilSmall getter = (*small)(nil)
+
 func main() {
 	l := large{1}
 	for _, g := range []getter{small(1.5), l, &l, outer{large: &l}, &outer{large: &l}, boxed{l}, list[string]{"a"}} {
@@ -38,8 +40,7 @@ func main() {
 	fmt.Println(bound(), bound(), large.Get(l), (*large).Get(&l), outer.Get(outer{large: &l}), get(&l))
 
 	defer func() { fmt.Println(recover()) }()
-	var none *small
-	getter(none).Get()
+	nilSmall.Get()
 }
 
 // expect: 1.5 1.5 1.5 1.5
@@ -50,4 +51,4 @@ func main() {
 // expect: 2 2 2 2
 // expect: a a a a
 // expect: 2 2 8 8 8 8
-// expect: runtime error: invalid memory address or nil pointer dereference
+// expect: value method main.small.Get called using nil *small pointer

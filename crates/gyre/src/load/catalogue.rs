@@ -7,6 +7,8 @@ use gyre_syntax::{Diagnostic, Mode, Pos, Sources};
 use gyre_types::{Importer, PackageHeader, PackageSource};
 use rustc_hash::FxHashMap;
 
+use super::tags::Tags;
+
 /// Lives as long as the program, as a bundled package may be first needed at any time. It reads no files.
 #[derive(Clone)]
 pub(super) struct Catalogue {
@@ -83,7 +85,9 @@ fn bundled_files(path: &str) -> Vec<(String, Cow<'static, str>)> {
         return files;
     }
     let files = gyre_stdlib::package(path).unwrap_or_default();
-    files.iter().map(|&(name, text)| (format!("{path}/{name}"), text.into())).collect()
+    let tags = Tags { extra: &[], with_architecture: true };
+    let selected = files.iter().filter(|(name, _)| tags.allow_file_name(name));
+    selected.map(|&(name, text)| (format!("{path}/{name}"), text.into())).collect()
 }
 
 /// With `GYRE_STDLIB_DIR` set, a debug build reads bundled packages from there, so editing one needs no rebuild.
