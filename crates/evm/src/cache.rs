@@ -16,26 +16,43 @@ pub(crate) fn bits(hash: &B256) -> u64 {
 }
 
 /// Counts the instructions that code has run on the reference tier. It takes no lock and allocates nothing,
-/// so that a contract's first run costs no more than in revm. A collision only makes it forget.
-pub(crate) struct ColdCounts(Box<[AtomicU64]>);
+/// so that a contract's first run costs no more than in revm. When a set is full, its least count is lost.
+pub(crate) struct ColdCounts(Box<[[AtomicU64; 4]]>);
 
 impl ColdCounts {
-    const LEN: usize = 4096;
+    const SETS: usize = 1024;
+    /// An entry's low half. Its high half is from the hash.
     const COUNT: u64 = u32::MAX as u64;
 
     pub fn new() -> Self {
-        Self((0..Self::LEN).map(|_| AtomicU64::new(0)).collect())
+        Self((0..Self::SETS).map(|_| Default::default()).collect())
     }
 
     #[inline]
-    pub fn get(&self, hash: &B256) -> u32 {
-        let entry = self.0[bits(hash) as usize % Self::LEN].load(Relaxed);
-        if (entry ^ bits(hash)) & !Self::COUNT == 0 { entry as u32 } else { 0 }
+    pub fn find(&self, hash: &B256) -> ColdCount<'_> {
+        let (set, tag) = (&self.0[bits(hash) as usize % Self::SETS], bits(hash) & !Self::COUNT);
+        let mut least = (&set[0], u32::MAX);
+        for entry in set {
+            let value = entry.load(Relaxed);
+            if value & !Self::COUNT == tag {
+                return ColdCount { entry, tag, count: value as u32 };
+            }
+            least = std::cmp::min_by_key(least, (entry, value as u32), |&(_, count)| count);
+        }
+        ColdCount { entry: least.0, tag, count: 0 }
     }
+}
 
+pub(crate) struct ColdCount<'a> {
+    entry: &'a AtomicU64,
+    tag: u64,
+    pub count: u32,
+}
+
+impl ColdCount<'_> {
     #[inline]
-    pub fn set(&self, hash: &B256, count: u32) {
-        self.0[bits(hash) as usize % Self::LEN].store(bits(hash) & !Self::COUNT | u64::from(count), Relaxed);
+    pub fn set(self, count: u32) {
+        self.entry.store(self.tag | u64::from(count), Relaxed);
     }
 }
 

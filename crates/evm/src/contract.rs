@@ -12,11 +12,12 @@ use crate::fused::{self, Schedule};
 use crate::native::{Compiler, Profile, Region, Request};
 use crate::rules::Rules;
 
-/// Schedules overlap. Once they hold this many times the code's instructions, new ones are single blocks.
-const MAX_FUSED_COPIES: usize = 32;
-const MIN_FUSED_BUDGET: usize = 20_000;
+/// Schedules overlap. Once the instructions looked at and the operations made for them pass this budget, new
+/// ones are single blocks.
+const FUSED_EFFORT_PER_BYTE: usize = 64;
+const MIN_FUSED_EFFORT: usize = 100_000;
 /// The SSA values that one contract may cost in all, which is a few seconds of compiling.
-const MAX_NATIVE_EFFORT: usize = 1_000_000;
+const MAX_NATIVE_EFFORT: usize = 500_000;
 /// What a compilation costs however small it is, in the same unit.
 const BASE_EFFORT: usize = 200;
 
@@ -48,12 +49,10 @@ pub(crate) struct Contract {
     heat: AtomicU64,
     /// There once the contract is hot.
     profile: OnceLock<Profile>,
-    /// Instructions profiled so far, up to the policy's first profile.
-    pub profiled: AtomicU32,
     /// Old versions stay, as another thread may be running them.
     specialised: Mutex<Vec<Arc<Specialised>>>,
     waiting: AtomicU32,
-    fused_instructions: AtomicUsize,
+    fused_effort: AtomicUsize,
     native_effort: AtomicUsize,
     footprint: AtomicUsize,
     /// The part of the footprint that the cache has not been told of.
@@ -72,10 +71,9 @@ impl Contract {
             roots,
             heat: AtomicU64::new(0),
             profile: OnceLock::new(),
-            profiled: AtomicU32::new(0),
             specialised: Mutex::default(),
             waiting: AtomicU32::new(0),
-            fused_instructions: AtomicUsize::new(0),
+            fused_effort: AtomicUsize::new(0),
             native_effort: AtomicUsize::new(0),
             footprint: AtomicUsize::new(footprint),
             unreported: AtomicUsize::new(footprint),
@@ -84,10 +82,8 @@ impl Contract {
     }
 
     /// revm runs the bytes that it is given whatever their hash is said to be, so the hash is not trusted.
-    #[inline]
     pub fn is_for(&self, bytecode: &Bytecode) -> bool {
-        let (own, other) = (self.code.bytecode.original_byte_slice(), bytecode.original_byte_slice());
-        std::ptr::eq(own, other) || own == other
+        self.code.bytecode.original_byte_slice() == bytecode.original_byte_slice()
     }
 
     pub fn footprint(&self) -> usize {
@@ -128,12 +124,12 @@ impl Contract {
         self.roots[root].schedule.get_or_init(|| {
             let is_likely = |pc| !self.code.is_doomed(pc);
             let mut scope = fused::scope(&is_likely, Some(stack_len));
-            if self.fused_instructions.load(Relaxed) > MIN_FUSED_BUDGET + MAX_FUSED_COPIES * self.code.len() {
+            if self.fused_effort.load(Relaxed) > MIN_FUSED_EFFORT + FUSED_EFFORT_PER_BYTE * self.code.len() {
                 scope = Scope { max_instructions: 0, ..scope };
             }
             let graph = Graph::explore(&self.code, root, scope);
-            self.fused_instructions.fetch_add(graph.instructions as usize, Relaxed);
             let schedule = Schedule::new(&self.code, &graph);
+            self.fused_effort.fetch_add(graph.effort + schedule.operations(), Relaxed);
             self.grow(schedule.footprint());
             Box::new(schedule)
         })

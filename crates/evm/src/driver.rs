@@ -67,10 +67,6 @@ impl<'a> Driver<'a, '_> {
         self.engine.policy()
     }
 
-    fn first_profile(&self) -> u32 {
-        self.policy().first_profile(self.contract.code.len())
-    }
-
     fn block(&self) -> Option<usize> {
         self.contract.code.block_at(self.machine.interpreter.bytecode.pc())
     }
@@ -86,8 +82,10 @@ impl<'a> Driver<'a, '_> {
         if contract.specialised(block).is_some() {
             return self.run_specialised(block, profile);
         }
-        if contract.profiled.load(Relaxed) < self.first_profile() {
-            return self.profile_first(profile);
+        if profile.is_young(self.policy().first_profile(contract.code.len())) {
+            return profile
+                .mature(&contract.code, self.machine, self.policy().profile_run)
+                .map(|()| Arrival::Stray);
         }
         let is_candidate =
             arrival == Arrival::Planned || (arrival == Arrival::Sampled && !contract.is_waiting());
@@ -95,7 +93,7 @@ impl<'a> Driver<'a, '_> {
             Some(visits) if arrival == Arrival::Sampled || visits >= self.policy().visits => {
                 let stack_len = self.machine.interpreter.stack.len();
                 let outcome = match arrival {
-                    Arrival::Sampled => self.observe(profile, self.policy().later_profile),
+                    Arrival::Sampled => self.observe(profile, self.policy().profile_run),
                     _ => Ok(()),
                 };
                 self.engine.specialise(contract, Request { root: block, stack_len });
@@ -209,21 +207,9 @@ impl<'a> Driver<'a, '_> {
         Ok(stop)
     }
 
-    /// Takes part of the profile that comes before any compiling.
-    fn profile_first(&mut self, profile: &Profile) -> Flow<Arrival> {
-        let wanted = self.first_profile().saturating_sub(self.contract.profiled.load(Relaxed));
-        let mut steps = 0;
-        let outcome = (0..wanted).try_for_each(|_| {
-            steps += 1;
-            profile.observe(&self.contract.code, self.machine)
-        });
-        self.contract.profiled.fetch_add(steps, Relaxed);
-        outcome.map(|()| Arrival::Stray)
-    }
-
     /// Profiles at least `least` instructions, and then goes on for a while unless it meets machine code.
     fn observe(&mut self, profile: &Profile, least: u32) -> Flow {
-        for steps in 0..least.max(self.policy().later_profile) {
+        for steps in 0..least.max(self.policy().profile_run) {
             if steps >= least && self.block().is_some_and(|block| self.contract.specialised(block).is_some())
             {
                 break;

@@ -13,7 +13,7 @@ use crate::rules::{NEWEST_FORK, Rules};
 
 /// The budget of one search, and of all the searches together.
 const MAX_GRAPH_INSTRUCTIONS: u32 = 20_000;
-const MAX_TOTAL_INSTRUCTIONS: u32 = 2_000_000;
+const MAX_TOTAL_INSTRUCTIONS: usize = 2_000_000;
 
 /// One loop of a contract, as [`loops`] finds it. The texts are for reading, and their wording may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,7 +70,7 @@ pub fn loops(code: &[u8], fork: SpecId) -> Vec<LoopSummary> {
             continue;
         }
         let graph = Graph::explore(&code, root, scope);
-        spent += graph.instructions;
+        spent += graph.effort;
         graph.nodes.iter().for_each(|node| is_covered[node.block.start as usize] = true);
         let cycles = find_loops(&graph);
         for cycle in &cycles {

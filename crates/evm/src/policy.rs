@@ -11,10 +11,10 @@ pub(crate) struct Policy {
     pub hot_gas: Option<u64>,
     /// The gas between two looks at whether running code is hot.
     pub slice: i64,
-    /// How many instructions are profiled for each byte of a hot contract, before anything is compiled.
+    /// How many instructions at most are profiled for each byte of a hot contract, before anything is compiled.
     pub profile_per_byte: u32,
-    /// How many at most are profiled at a later time.
-    pub later_profile: u32,
+    /// How many are profiled at a stretch.
+    pub profile_run: u32,
     /// How often control must arrive at a root before it is compiled.
     pub visits: u32,
     /// How many side exits, for each KiB of its machine code, make a region worth compiling again.
@@ -27,10 +27,10 @@ impl Policy {
     pub fn for_tier(tier: Tier) -> Self {
         let auto = Self {
             steps_per_byte: 64,
-            hot_gas: Some(1_000_000),
+            hot_gas: Some(3_000_000),
             slice: 100_000,
             profile_per_byte: 64,
-            later_profile: 4_000,
+            profile_run: 4_000,
             visits: 256,
             misses_per_kib: 16,
             is_eager: false,

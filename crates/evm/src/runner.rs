@@ -60,12 +60,15 @@ impl<H: Host> Tables<'_, H> {
     }
 }
 
+/// A contract, and the last copy of its code that was found to match, which saves comparing that again.
+type Recent = (Arc<Contract>, Bytecode);
+
 /// What an EVM needs once it has run warm code.
 struct Warm {
     rules: Arc<Rules>,
     /// The addresses of the tables that the rules were read from, or zeros if those may have changed.
     tables: [usize; 2],
-    recent: [Option<Arc<Contract>>; RECENT],
+    recent: [Option<Recent>; RECENT],
     scratch: Scratch,
 }
 
@@ -120,14 +123,14 @@ impl Runner {
     fn run_cold<H: Host>(&self, interpreter: &mut Interpreter, tables: &mut Tables<H>) -> Flow {
         let enough = self.engine.policy().cold_steps(interpreter.bytecode.len());
         // Init code mostly has no hash, and has to earn its analysis within one frame.
-        let (counts, hash) = (self.engine.cold_counts(), interpreter.bytecode.hash());
-        let mut budget = enough.saturating_sub(hash.map_or(0, |hash| counts.get(&hash)));
+        let known = interpreter.bytecode.hash().map(|hash| self.engine.cold_counts().find(&hash));
+        let mut budget = enough.saturating_sub(known.as_ref().map_or(0, |known| known.count));
         if budget == 0 {
             return Ok(());
         }
         let outcome = tables.step_within(interpreter, &mut budget);
-        if let Some(hash) = hash {
-            counts.set(&hash, enough - budget);
+        if let Some(known) = known {
+            known.set(enough - budget);
         }
         outcome
     }
@@ -180,14 +183,14 @@ impl Warm {
     }
 
     fn find<'a>(
-        recent: &'a mut [Option<Arc<Contract>>; RECENT],
+        recent: &'a mut [Option<Recent>; RECENT],
         engine: &Engine,
         hash: B256,
         bytecode: &Bytecode,
         rules: &Arc<Rules>,
     ) -> &'a Arc<Contract> {
         let slot = &mut recent[cache::bits(&hash) as usize % RECENT];
-        slot.take_if(|contract| !contract.is_for(bytecode));
-        slot.get_or_insert_with(|| engine.contract(hash, bytecode, rules))
+        slot.take_if(|(_, seen)| !std::ptr::eq(seen.original_byte_slice(), bytecode.original_byte_slice()));
+        &slot.get_or_insert_with(|| (engine.contract(hash, bytecode, rules), bytecode.clone())).0
     }
 }

@@ -25,7 +25,8 @@ use crate::runner::{Runner, Tables};
 ///
 /// It has revm's mainnet entry points: [`ExecuteEvm`], [`SystemCallEvm`], [`InspectEvm`] and their commit
 /// variants. It is also an [`EvmTr`], so a chain with its own [`Handler`] can run that on it. Inspected
-/// transactions run on revm's interpreter, so that the inspector sees every opcode.
+/// transactions run on revm's interpreter, so that the inspector sees every opcode. Otherwise the inner
+/// EVM's own `frame_run` is not called.
 pub struct GyreEvm<E> {
     inner: E,
     runner: Runner,
@@ -149,6 +150,17 @@ impl<E: InspectorEvmTr<Frame = EthFrame>> InspectorEvmTr for GyreEvm<E> {
         &mut E::Inspector,
     ) {
         self.inner_mut().all_mut_inspector()
+    }
+
+    fn inspect_frame_init(
+        &mut self,
+        input: FrameInit,
+    ) -> Result<FrameInitResult<'_, EthFrame>, ContextDbError<E::Context>> {
+        self.inner_mut().inspect_frame_init(input)
+    }
+
+    fn inspect_frame_run(&mut self) -> Result<FrameInitOrResult<EthFrame>, ContextDbError<E::Context>> {
+        self.inner_mut().inspect_frame_run()
     }
 }
 

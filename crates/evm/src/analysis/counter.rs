@@ -15,8 +15,8 @@ use super::loops::Loop;
 use crate::rules::arity;
 use crate::word;
 
-/// Larger loops are not searched, which keeps a deep nest from costing cubic time.
-const MAX_NODES: usize = 1024;
+/// The search gives up after this many visits to nodes, which keeps a deep nest from costing cubic time.
+const MAX_VISITS: usize = 1024;
 
 /// How the tested value must relate to the bound for the loop to go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -244,7 +244,7 @@ struct Walk {
 
 impl Walk {
     fn run(code: &Code, graph: &Graph, cycle: &Loop) -> Option<Self> {
-        if cycle.has_side_entry || cycle.nodes.len() > MAX_NODES {
+        if cycle.has_side_entry || cycle.nodes.len() > MAX_VISITS {
             return None;
         }
         let height = graph.nodes[cycle.header()].height;
@@ -254,7 +254,10 @@ impl Walk {
         let mut at_end = None;
         let mut conditions = vec![Symbol::UNKNOWN; cycle.nodes.len()];
         let mut pending = std::collections::BTreeSet::from([0]);
-        while let Some(index) = pending.pop_first() {
+        for _ in 0..MAX_VISITS {
+            let Some(index) = pending.pop_first() else {
+                return Some(Walk { floor, at_end: at_end?, conditions });
+            };
             let node = &graph.nodes[cycle.nodes[index]];
             let mut stack: Vec<Symbol> = stacks[index].clone()?;
             code.body(node.block).for_each(|(_, instruction)| execute(instruction, &mut stack));
@@ -276,7 +279,7 @@ impl Walk {
                 }
             }
         }
-        Some(Walk { floor, at_end: at_end?, conditions })
+        None
     }
 
     /// What each iteration adds to a stack position, if that is a constant.

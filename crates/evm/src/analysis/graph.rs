@@ -15,6 +15,10 @@ use crate::rules::{arity, suspends};
 
 /// How deep the search for small callees goes.
 const MAX_CALLEE_NESTING: usize = 8;
+/// How many instructions that search may look at for one region.
+const MAX_CALLEE_EFFORT: usize = 20_000;
+/// How far the stack's height may stray from the root's, which bounds the work at each branch.
+const MAX_HEIGHT: i32 = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Edge {
@@ -83,19 +87,20 @@ pub(crate) struct Graph<'a> {
     pub need: i32,
     /// How many more it must have room for.
     pub growth: i32,
-    pub instructions: u32,
+    /// How many instructions were looked at to make it.
+    pub effort: usize,
 }
 
 impl<'a> Graph<'a> {
     pub fn explore(code: &'a Code, root: usize, scope: Scope<'_>) -> Self {
-        let mut small_callees = FxHashMap::default();
-        let mut explorer = Explorer::new(code, scope, &mut small_callees, 0);
+        let mut survey = Survey::default();
+        let mut explorer = Explorer::new(code, scope, &mut survey, 0);
         explorer.run(root);
         // Any constant may happen to equal a jump target. Those that were never jumped to have split
         // contexts for nothing, so look again without them.
         if explorer.carried.iter().any(|label| !explorer.jumped_to.contains(label)) {
             let return_addresses = std::mem::take(&mut explorer.jumped_to);
-            explorer = Explorer::new(code, scope, &mut small_callees, 0);
+            explorer = Explorer::new(code, scope, &mut survey, 0);
             explorer.return_addresses = Some(return_addresses);
             explorer.run(root);
         }
@@ -103,7 +108,7 @@ impl<'a> Graph<'a> {
         Graph {
             need: nodes.iter().map(|node| node.block.need - node.height).fold(0, i32::max),
             growth: nodes.iter().map(|node| node.height + node.block.growth).fold(0, i32::max),
-            instructions: explorer.instructions,
+            effort: survey.effort,
             nodes,
         }
     }
@@ -117,6 +122,21 @@ impl<'a> Graph<'a> {
 /// Stack positions that hold a known jump target, lowest first.
 type Labels = SmallVec<[(i32, u32); 4]>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Callee {
+    Small,
+    Large,
+    /// It is being measured, so this call is recursive.
+    Pending,
+}
+
+/// What the explorers of one region share.
+#[derive(Default)]
+struct Survey {
+    callees: FxHashMap<usize, Callee>,
+    effort: usize,
+}
+
 struct Explorer<'a, 'b> {
     code: &'a Code,
     scope: Scope<'b>,
@@ -129,17 +149,12 @@ struct Explorer<'a, 'b> {
     return_addresses: Option<FxHashSet<u32>>,
     carried: FxHashSet<u32>,
     jumped_to: FxHashSet<u32>,
-    small_callees: &'b mut FxHashMap<usize, bool>,
+    survey: &'b mut Survey,
     nesting: usize,
 }
 
 impl<'a, 'b> Explorer<'a, 'b> {
-    fn new(
-        code: &'a Code,
-        scope: Scope<'b>,
-        small_callees: &'b mut FxHashMap<usize, bool>,
-        nesting: usize,
-    ) -> Self {
+    fn new(code: &'a Code, scope: Scope<'b>, survey: &'b mut Survey, nesting: usize) -> Self {
         Self {
             code,
             scope,
@@ -151,7 +166,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
             return_addresses: None,
             carried: FxHashSet::default(),
             jumped_to: FxHashSet::default(),
-            small_callees,
+            survey,
             nesting,
         }
     }
@@ -170,6 +185,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
         let block = &self.code.blocks[index];
         let node = self.nodes.len();
         self.instructions += block.instructions;
+        self.survey.effort += block.instructions as usize;
         self.nodes.push(Node {
             block,
             height,
@@ -278,10 +294,16 @@ impl<'a, 'b> Explorer<'a, 'b> {
         if !(self.scope.is_likely)(pc) || !self.fits_stack(block, height) {
             return Edge::Rare(pc);
         }
+        let callee = if block.is_shared_function { self.measure(index) } else { Callee::Small };
+        // Recursion does not make a function large: a few levels of a small one are worth taking in.
+        if callee == Callee::Pending {
+            return Edge::Exit(pc);
+        }
         if self.instructions + block.instructions > self.scope.max_instructions
             || is_recursive(&labels)
             || (labels.is_empty() && self.scope.borders.contains(&pc))
-            || (block.is_shared_function && !self.is_small_callee(index))
+            || height.abs() > MAX_HEIGHT
+            || callee == Callee::Large
         {
             self.is_truncated = true;
             return Edge::Exit(pc);
@@ -295,30 +317,30 @@ impl<'a, 'b> Explorer<'a, 'b> {
         most + height >= block.need && least + height + block.growth <= limit
     }
 
-    fn is_small_callee(&mut self, callee: usize) -> bool {
+    fn measure(&mut self, callee: usize) -> Callee {
         if self.scope.max_callee >= self.scope.max_instructions && self.nesting == 0 {
-            return true;
+            return Callee::Small;
         }
-        if let Some(&is_small) = self.small_callees.get(&callee) {
-            return is_small;
+        if let Some(&known) = self.survey.callees.get(&callee) {
+            return known;
         }
-        if self.nesting == MAX_CALLEE_NESTING {
-            return false;
+        if self.nesting == MAX_CALLEE_NESTING || self.survey.effort > MAX_CALLEE_EFFORT {
+            return Callee::Large;
         }
-        self.small_callees.insert(callee, false);
+        self.survey.callees.insert(callee, Callee::Pending);
         let scope =
             Scope { max_instructions: self.scope.max_callee, stack_len: None, borders: &[], ..self.scope };
-        let mut probe = Explorer::new(self.code, scope, self.small_callees, self.nesting + 1);
+        let mut probe = Explorer::new(self.code, scope, self.survey, self.nesting + 1);
         probe.run(callee);
-        let is_small = !probe.is_truncated;
-        self.small_callees.insert(callee, is_small);
-        is_small
+        let size = if probe.is_truncated { Callee::Large } else { Callee::Small };
+        self.survey.callees.insert(callee, size);
+        size
     }
 }
 
 /// Whether the newest return address is on the stack more often than sharing of code explains.
 fn is_recursive(labels: &Labels) -> bool {
-    const MAX_REPEATS: usize = 3;
+    const MAX_REPEATS: usize = 2;
     const MAX_LABELS: usize = 24;
     let repeats = |newest| labels.iter().filter(|&&(_, label)| label == newest).count();
     labels.len() > MAX_LABELS || labels.last().is_some_and(|&(_, newest)| repeats(newest) > MAX_REPEATS)

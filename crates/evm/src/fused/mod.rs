@@ -48,6 +48,10 @@ impl Schedule {
         self.loops.iter().any(|counted| counted.header == header && counted.gas_per_iteration.is_some())
     }
 
+    pub fn operations(&self) -> usize {
+        self.ops.len()
+    }
+
     pub fn footprint(&self) -> usize {
         size_of::<Self>()
             + size_of_val(&*self.ops)

@@ -16,6 +16,9 @@ use crate::analysis::{Code, Graph, Scope};
 const NOT_WORTH_IT_COLD: &[&str] =
     &["thread", "forward", "ranges", "version", "peel", "unroll", "rotate", "sink"];
 
+/// Exploring this many instructions costs about as much as compiling one SSA value.
+const INSTRUCTIONS_PER_EFFORT: usize = 32;
+
 /// What to compile.
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
@@ -91,6 +94,7 @@ fn compile(
         }
         owners.claim(code, &graph);
     }
+    *effort += graph.effort / INSTRUCTIONS_PER_EFFORT;
     let mut lifted = lift(code, &graph, profile, effort)?;
     let skipped = if profile.is_some() { &[] } else { NOT_WORTH_IT_COLD };
     let disabled = skipped.iter().map(|&pass| pass.to_owned()).collect();

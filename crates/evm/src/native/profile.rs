@@ -61,6 +61,9 @@ pub(crate) struct Profile {
     /// By block: the misfits of the top words, a byte each.
     stacks: Box<[[AtomicU64; STACK_DEPTH / 8]]>,
     version: AtomicU32,
+    /// How many instructions the first profile has taken, and how many it had when it last saw news.
+    steps: AtomicU32,
+    steps_to_news: AtomicU32,
     pub(super) owners: Owners,
 }
 
@@ -70,6 +73,8 @@ impl Profile {
             instructions: (0..code.len()).map(|_| AtomicU64::new(0)).collect(),
             stacks: code.blocks.iter().map(|_| Default::default()).collect(),
             version: AtomicU32::new(0),
+            steps: AtomicU32::new(0),
+            steps_to_news: AtomicU32::new(0),
             owners: Owners::new(code),
         }
     }
@@ -81,6 +86,27 @@ impl Profile {
     /// Changes whenever something new is seen.
     pub fn version(&self) -> u32 {
         self.version.load(Relaxed)
+    }
+
+    /// Whether the profile that comes before any compiling should go on: it ends at `most` instructions, or
+    /// when the last three quarters have shown nothing new.
+    pub fn is_young(&self, most: u32) -> bool {
+        let steps = self.steps.load(Relaxed);
+        steps < most && steps / 4 <= self.steps_to_news.load(Relaxed)
+    }
+
+    /// Adds up to `count` instructions to that first profile.
+    pub fn mature(&self, code: &Code, machine: &mut Machine, count: u32) -> Flow {
+        let (version, mut steps) = (self.version(), 0);
+        let outcome = (0..count).try_for_each(|_| {
+            steps += 1;
+            self.observe(code, machine)
+        });
+        let total = self.steps.fetch_add(steps, Relaxed).saturating_add(steps);
+        if self.version() != version {
+            self.steps_to_news.store(total, Relaxed);
+        }
+        outcome
     }
 
     /// Runs one instruction on the reference tier, and records it.

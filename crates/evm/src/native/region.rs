@@ -20,41 +20,43 @@ pub(super) enum Source {
     },
 }
 
+/// An exit that has left the stack and the gas yet to be put right.
 #[derive(Debug)]
-pub(super) enum Way {
-    To(u32),
-    /// To the target in the machine's first operand.
-    Jump,
-    /// With the stack yet to be written: each position that differs, and its word.
-    Side {
-        pc: u32,
-        repairs: Box<[(i32, Source)]>,
-    },
-    /// A host operation ended the frame.
-    Failed,
-}
-
-#[derive(Debug)]
-pub(super) struct Exit {
-    pub way: Way,
+pub(super) struct SideExit {
+    pub pc: u32,
     pub height: i32,
     pub owed: i32,
+    /// Each position that has changed, and its word.
+    pub repairs: Box<[(i32, Source)]>,
 }
 
-/// Returns the index of the exit that it took.
-type Entry = unsafe extern "C" fn(&mut Machine) -> usize;
+/// How machine code left, in the high half of its result. The low half is the detail that each one names.
+pub(super) struct Way;
+
+impl Way {
+    /// For a pc.
+    pub const TO: u64 = 0;
+    /// By a jump, whose target is cut down to the largest that fits.
+    pub const JUMP: u64 = 1 << 32;
+    /// By the side exit with an index.
+    pub const SIDE: u64 = 2 << 32;
+    /// Because a host operation ended the frame.
+    pub const FAILED: u64 = 3 << 32;
+}
+
+type Entry = unsafe extern "C" fn(&mut Machine) -> u64;
 
 pub(crate) struct Region {
     entry: Entry,
     code: gyre_native::Code,
-    exits: Box<[Exit]>,
+    exits: Box<[SideExit]>,
     need: i32,
     growth: i32,
 }
 
 impl Region {
     /// `code` must be what the lifter made of `graph`, along with `exits`.
-    pub(super) fn new(code: gyre_native::Code, exits: Vec<Exit>, graph: &Graph) -> Self {
+    pub(super) fn new(code: gyre_native::Code, exits: Vec<SideExit>, graph: &Graph) -> Self {
         // SAFETY: the lifter gives every function this signature, and `code` keeps it mapped.
         let entry = unsafe {
             std::mem::transmute::<*const (), Entry>(std::ptr::with_exposed_provenance(code.entry()))
@@ -68,9 +70,8 @@ impl Region {
     }
 
     pub fn footprint(&self) -> usize {
-        let repairs =
-            |exit: &Exit| if let Way::Side { repairs, .. } = &exit.way { size_of_val(&**repairs) } else { 0 };
-        self.size() + size_of_val(&*self.exits) + self.exits.iter().map(repairs).sum::<usize>()
+        let repairs: usize = self.exits.iter().map(|exit| size_of_val(&*exit.repairs)).sum();
+        self.size() + size_of_val(&*self.exits) + repairs
     }
 
     /// Runs on a machine that is loaded, with a lease and no debt. `None` if the stack check fails.
@@ -80,24 +81,20 @@ impl Region {
             return None;
         }
         // SAFETY: the code keeps within the stack bounds just checked, and checks its own memory accesses.
-        let exit = &self.exits[unsafe { (self.entry)(machine) }];
-        let departure = match &exit.way {
-            &Way::To(pc) => Departure::To(pc),
-            Way::Jump => Departure::Jump(machine.operands[0].as_limbs()[0]),
-            Way::Side { pc, repairs } => {
-                repair(machine, repairs);
-                Departure::Side(*pc)
-            }
-            Way::Failed => return Some(Err(machine.failure)),
-        };
-        machine.gas -= i64::from(exit.owed);
-        machine.top = machine.top.wrapping_offset(exit.height as isize);
-        Some(Ok(departure))
+        let result = unsafe { (self.entry)(machine) };
+        let detail = result as u32;
+        Some(match result - u64::from(detail) {
+            Way::TO => Ok(Departure::To(detail)),
+            Way::JUMP => Ok(Departure::Jump(detail.into())),
+            Way::SIDE => Ok(Departure::Side(finish(&self.exits[detail as usize], machine))),
+            _ => Err(machine.failure),
+        })
     }
 }
 
+/// Does what a side exit left undone, and returns its pc.
 #[cold]
-fn repair(machine: &mut Machine, repairs: &[(i32, Source)]) {
+fn finish(exit: &SideExit, machine: &mut Machine) -> u32 {
     let read = |source: &Source| match *source {
         Source::Constant(value) => value,
         // SAFETY: the region's stack check found a word there, and a side exit has overwritten none.
@@ -111,9 +108,12 @@ fn repair(machine: &mut Machine, repairs: &[(i32, Source)]) {
             U256::from_limbs(all)
         }
     };
-    let words: SmallVec<[U256; 16]> = repairs.iter().map(|(_, source)| read(source)).collect();
-    for (&(position, _), word) in repairs.iter().zip(words) {
+    let words: SmallVec<[U256; 16]> = exit.repairs.iter().map(|(_, source)| read(source)).collect();
+    for (&(position, _), word) in exit.repairs.iter().zip(words) {
         // SAFETY: the position is within the bounds of the region's stack check.
         unsafe { machine.top.offset(position as isize).write(word) };
     }
+    machine.gas -= i64::from(exit.owed);
+    machine.top = machine.top.wrapping_offset(exit.height as isize);
+    exit.pc
 }

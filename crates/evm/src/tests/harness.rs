@@ -48,7 +48,7 @@ pub fn hasty_policy() -> Policy {
         hot_gas: Some(0),
         slice: 1,
         profile_per_byte: 1,
-        later_profile: 60,
+        profile_run: 60,
         visits: 1,
         misses_per_kib: 0,
         ..native

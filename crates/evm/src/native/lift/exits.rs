@@ -5,12 +5,12 @@
 
 use std::mem::offset_of;
 
-use gyre_ssa::{Access, Block, Value, Width};
+use gyre_ssa::{Access, Binary, Block, Value, Width};
 
 use super::words::WordId;
-use super::{FIELDS, Lifter, OPERANDS, SPILL, State, field, stack_limb};
+use super::{FIELDS, INPUT, Lifter, SPILL, State, field, stack_limb};
 use crate::machine::Machine;
-use crate::native::region::{Exit, Source, Way};
+use crate::native::region::{SideExit, Source, Way};
 
 pub(super) struct Checkpoint {
     pc: u32,
@@ -44,7 +44,7 @@ impl Lifter<'_> {
 
     /// The exit for a failed host operation, after which the stack does not matter.
     pub(super) fn failure(&mut self) -> Block {
-        let block = self.failure.unwrap_or_else(|| self.aside(|lifter| lifter.return_by(Way::Failed)));
+        let block = self.failure.unwrap_or_else(|| self.aside(|lifter| lifter.return_by(Way::FAILED)));
         *self.failure.insert(block)
     }
 
@@ -79,21 +79,32 @@ impl Lifter<'_> {
         for (index, limb) in (0..).zip(spilled) {
             self.builder.store(Access::new(Width::I64, index * 8, SPILL), spill, limb);
         }
-        self.save_gas();
-        self.return_by(Way::Side { pc, repairs: repairs.into() });
+        self.builder.store(field(offset_of!(Machine, gas), FIELDS), self.machine, self.state.gas);
+        self.return_by(Way::SIDE | self.exits.len() as u64);
+        self.exits.push(SideExit {
+            pc,
+            height: self.height(),
+            owed: self.state.owed,
+            repairs: repairs.into(),
+        });
     }
 
     pub(super) fn leave_for(&mut self, pc: u32) {
-        self.write_stack();
-        self.return_by(Way::To(pc));
+        self.write_back();
+        self.return_by(Way::TO | u64::from(pc));
     }
 
     pub(super) fn leave_by_jump(&mut self, target: WordId) {
         let target = self.word(target);
         let target = self.limbs().saturate(&target);
-        self.builder.store(field(offset_of!(Machine, operands), OPERANDS), self.machine, target);
-        self.write_stack();
-        self.return_by(Way::Jump);
+        let target = self.builder.binary_imm(Binary::MinU, target, u32::MAX.into());
+        let result = self.builder.binary_imm(Binary::Or, target, Way::JUMP as i64);
+        self.write_back();
+        self.builder.ret(&[result]);
+    }
+
+    fn height(&self) -> i32 {
+        self.state.stack.len() as i32 - self.graph.need
     }
 
     /// The words that are not where the region found them, with their positions.
@@ -102,7 +113,7 @@ impl Lifter<'_> {
         words.filter(|&(position, id)| self.home(id) != Some(position)).collect()
     }
 
-    fn write_stack(&mut self) {
+    fn write_back(&mut self) {
         // All are read before any is written.
         let words: Vec<_> =
             self.moved_words().into_iter().map(|(position, id)| (position, self.word(id))).collect();
@@ -111,17 +122,14 @@ impl Lifter<'_> {
                 self.builder.store(stack_limb(position, index), self.top, limb);
             }
         }
-        self.save_gas();
+        let gas = self.builder.binary_imm(Binary::Sub, self.state.gas, self.state.owed.into());
+        self.builder.store(field(offset_of!(Machine, gas), FIELDS), self.machine, gas);
+        let top = self.builder.binary_imm(Binary::Add, self.top, 32 * i64::from(self.height()));
+        self.builder.store(field(offset_of!(Machine, top), INPUT), self.machine, top);
     }
 
-    fn save_gas(&mut self) {
-        self.builder.store(field(offset_of!(Machine, gas), FIELDS), self.machine, self.state.gas);
-    }
-
-    fn return_by(&mut self, way: Way) {
-        let index = self.builder.int(self.exits.len() as i64);
-        let height = self.state.stack.len() as i32 - self.graph.need;
-        self.exits.push(Exit { way, height, owed: self.state.owed });
-        self.builder.ret(&[index]);
+    fn return_by(&mut self, way: u64) {
+        let result = self.builder.int(way as i64);
+        self.builder.ret(&[result]);
     }
 }

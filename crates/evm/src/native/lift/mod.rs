@@ -21,7 +21,7 @@ use revm::bytecode::opcode as op;
 
 use super::limbs::Limbs;
 use super::profile::Profile;
-use super::region::Exit;
+use super::region::SideExit;
 use crate::analysis::{Code, End, Graph, Instruction, Next};
 use crate::machine::{MAX_OWED, Machine};
 use crate::rules::arity;
@@ -31,7 +31,7 @@ use flow::Header;
 use words::{WordData, WordId};
 
 /// A region that needs more SSA values than this is not compiled.
-const MAX_VALUES: usize = 100_000;
+const MAX_VALUES: usize = 30_000;
 /// After this many guesses, every loop variable is taken to be wide.
 const MAX_GUESSES: usize = 8;
 /// How many instructions a side exit may make the reference tier run again.
@@ -44,13 +44,13 @@ const FIELDS: AliasClass = AliasClass(3);
 const WORD_BOUND: AliasClass = AliasClass(4);
 const OPERANDS: AliasClass = AliasClass(5);
 const SPILL: AliasClass = AliasClass(6);
-/// What is fixed for the whole frame.
+/// What no host operation changes.
 const INPUT: AliasClass = AliasClass(7);
 
-/// The function takes the machine, and returns an index into the exits.
+/// The function takes the machine, and returns a [`Way`](super::region::Way) out.
 pub(super) struct Lifted {
     pub ssa: gyre_ssa::Graph,
-    pub exits: Vec<Exit>,
+    pub exits: Vec<SideExit>,
 }
 
 /// Lifts a region, unless it is too large. `effort` grows by the SSA values that were made.
@@ -68,8 +68,9 @@ pub(super) fn lift(
         let mut lifter = Lifter::new(code, graph, profile, &mut headers);
         let fits = lifter.lift_nodes();
         let size = lifter.builder.graph().values.len();
+        // A guess that is thrown away was never optimised or compiled.
+        *effort += if fits && lifter.has_widened { size / 8 } else { size };
         if !fits || !lifter.has_widened {
-            *effort += size;
             return fits.then(|| Lifted { ssa: lifter.builder.finish(), exits: lifter.exits });
         }
     }
@@ -105,7 +106,7 @@ struct Lifter<'a> {
     headers: &'a mut [Option<Header>],
     has_widened: bool,
     checkpoints: Vec<Checkpoint>,
-    exits: Vec<Exit>,
+    exits: Vec<SideExit>,
     failure: Option<Block>,
 }
 
