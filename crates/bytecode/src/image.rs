@@ -262,6 +262,11 @@ impl Image {
         *lock(&self.tables).itabs.entry(key).or_insert(itab)
     }
 
+    /// Forgets which methods were lacking, since the front end has been given more.
+    pub fn forget_missing_methods(&self) {
+        lock(&self.tables).itabs.retain(|_, known| known.is_ok());
+    }
+
     /// The pattern of objects that hold no pointer.
     pub fn no_pointers(&self) -> Ref<Pattern> {
         self.no_pointers

@@ -7,6 +7,7 @@ mod dump;
 #[cfg(feature = "evm")]
 mod evm;
 mod flags;
+mod repl;
 mod report;
 mod run;
 mod target;
@@ -44,6 +45,8 @@ enum Command {
     /// Run tests, examples and benchmarks, as go test does
     #[command(after_help = test::HELP)]
     Test(test::Args),
+    /// Evaluate Go interactively
+    Repl(repl::Args),
     /// Print a stage of compilation
     Dump(dump::Args),
     /// Run, test and time EVM bytecode
@@ -78,6 +81,7 @@ fn main() -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Test(args) => test::run(&args),
+        Command::Repl(args) => repl::run(&args),
         Command::Dump(args) => dump::run(&args),
         #[cfg(feature = "evm")]
         Command::Evm(command) => evm::run(command),

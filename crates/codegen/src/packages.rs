@@ -131,6 +131,15 @@ impl Compiler {
         order.into_iter().map(|package| self.package_initialiser(image, package)).collect()
     }
 
+    /// The same, after [`extend_package`](gyre_types::Checker::extend_package). The last function is a new one,
+    /// which must be called before `root` is extended again or not at all.
+    pub fn extension_initialisers(&mut self, image: &Image, root: PackageId) -> Vec<Ref<Func>> {
+        self.packages.initialisers.remove(&root);
+        // Any of its files so far may have imported unsafe.
+        self.packages.imports_unsafe.insert(root, true);
+        self.package_initialisers(image, root)
+    }
+
     fn package_initialiser(&mut self, image: &Image, package: PackageId) -> Ref<Func> {
         if let Some(&known) = self.packages.initialisers.get(&package) {
             return known;

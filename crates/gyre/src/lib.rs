@@ -51,6 +51,7 @@ mod linker;
 mod load;
 mod module;
 mod sandbox;
+mod session;
 mod source;
 mod store;
 #[doc(hidden)]

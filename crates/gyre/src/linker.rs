@@ -5,6 +5,8 @@ use std::marker::PhantomData;
 use std::path::Path;
 use std::sync::Arc;
 
+use gyre_syntax::Sources;
+
 use crate::host::{Declarations, Entry};
 use crate::load::{self, Loaded, Policy};
 use crate::module::Linkage;
@@ -115,23 +117,23 @@ impl<T> Linker<T> {
             functions: self.functions.as_slice().into(),
             types: Arc::new(self.declarations.types.clone()),
         };
-        Module::new(self.load(source)?, linkage)
+        Module::new(self.load_into(Arc::default(), source)?, linkage)
     }
 
     /// Type-checks a package and all that it imports, and keeps nothing. As in a package that has assembly,
     /// a function may lack a body.
     pub fn check(&self, source: &Source) -> Result<(), Error> {
-        self.load(source)?.check(false).map(drop)
+        self.load_into(Arc::default(), source)?.check(false).map(drop)
     }
 
-    fn load(&self, source: &Source) -> Result<Loaded, Error> {
+    pub(crate) fn load_into(&self, sources: Arc<Sources>, source: &Source) -> Result<Loaded, Error> {
         let policy = Policy {
             capabilities: self.capabilities,
             tags: &self.tags,
             resolver: self.resolver.as_ref(),
             host_packages: self.declarations.sources(),
         };
-        load::load(source, policy)
+        load::load(&sources, source, policy)
     }
 
     /// Writes the host's packages under `dir` as Go modules whose functions only panic, so that gopls and

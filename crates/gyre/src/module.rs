@@ -148,6 +148,15 @@ impl Program {
         found.ok_or_else(|| Error::Link(format!("the script has no function {name}, or it is generic")))
     }
 
+    pub fn image(&self) -> &Image {
+        self.vm.image()
+    }
+
+    /// `work` also gets the root package.
+    pub fn with_compiler<R>(&self, work: impl FnOnce(&mut Compiler, PackageId) -> R) -> R {
+        work(&mut lock(&self.compiler), self.root)
+    }
+
     /// Compiles the user's functions to bytecode, and lists them.
     pub fn user_functions(&self) -> Result<Vec<Ref<Func>>, Error> {
         lock(&self.compiler).user_functions(self.vm.image(), self.root).map_err(Error::compile_message)

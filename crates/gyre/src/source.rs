@@ -22,6 +22,8 @@ pub struct Source {
     pub(crate) kind: SourceKind,
     /// Compile the program that runs the package's tests.
     pub(crate) with_tests: bool,
+    /// Where files in memory find their modules, if anywhere.
+    pub(crate) dir: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +38,7 @@ pub(crate) type Resolver = std::sync::Arc<dyn Fn(&str) -> Option<Vec<SourceFile>
 
 impl Source {
     fn new(kind: SourceKind) -> Source {
-        Source { kind, with_tests: false }
+        Source { kind, with_tests: false, dir: None }
     }
 
     /// A package made of files in memory. It belongs to no module.

@@ -194,7 +194,7 @@ impl<T> Store<T> {
 
     /// # Safety
     /// `callee` must belong to the store's program.
-    unsafe fn call_plain(&mut self, callee: Callee) -> Result<(), Error> {
+    pub(crate) unsafe fn call_plain(&mut self, callee: Callee) -> Result<(), Error> {
         // SAFETY: the caller vouches for the callee, and a store is never used on a goroutine's stack.
         self.timed(|ctx, data| unsafe { call::call(ctx, data, callee, &()) })
     }

@@ -19,6 +19,12 @@ impl Ctx {
         }
     }
 
+    /// Forgets which methods were lacking, since the front end has been given more.
+    pub fn forget_missing_methods(&mut self) {
+        self.itabs.0.retain(|_, known| known.is_ok());
+        self.image().forget_missing_methods();
+    }
+
     #[cold]
     fn learn_itab(&mut self, interface: Ref<Type>, ty: Ref<Type>) -> Implementation {
         // A pure native must not collect.

@@ -26,7 +26,7 @@ pub use encoding::{EncodingError, decode};
 pub use name::{Name, Names};
 pub use parser::{Mode, parse};
 pub use print::expr_text;
-pub use scanner::{comments, is_identifier, unquote};
+pub use scanner::{comments, is_identifier, statement_ends, unquote};
 pub use source::{Location, Pos, SourceFile, Sources, Span};
 pub use walk::Node;
 

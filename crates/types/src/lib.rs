@@ -19,6 +19,7 @@ mod check;
 mod checker;
 mod constant;
 mod deferred;
+mod extend;
 mod graph;
 mod infer;
 mod info;

@@ -120,6 +120,14 @@ impl Checker {
         self.error(self[method].pos, format!("method {base}.{name} already declared at {at}"));
     }
 
+    /// Takes these objects from the types that they are methods of, if any.
+    pub(crate) fn detach_methods(&mut self, objects: &[ObjectId]) {
+        let Declarations { methods, types, .. } = &mut self.declarations;
+        for ((base, _), method) in methods.extract_if(|_, method| objects.contains(method)) {
+            types.get_or_default(base).methods.retain(|&other| other != method);
+        }
+    }
+
     /// The methods declared on a defined type, in source order. They may be unresolved.
     pub(crate) fn declared_methods(&self, decl: ObjectId) -> &[ObjectId] {
         self.declarations.types.get(decl).map_or(&[], |state| &state.methods)

@@ -1,6 +1,7 @@
 //! The `gyre` command, run on files in a scratch directory.
 
 mod modules;
+mod repl;
 mod run;
 mod source_files;
 mod test;

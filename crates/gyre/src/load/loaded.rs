@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use gyre_syntax::{Diagnostic, Pos, Sources, Span};
-use gyre_types::{Checker, ObjectKind, PackageHeader, PackageId};
+use gyre_types::{Checker, Importer, ObjectKind, PackageHeader, PackageId};
 use rustc_hash::FxHashSet;
 
 use super::Catalogue;
@@ -33,10 +33,24 @@ impl Loaded {
         let mut checker = Checker::new(self.sources.clone(), Box::new(self.catalogue.clone()));
         let root = checker.import(&self.root.path).map_err(Error::compile_message)?;
         if checker.check_package(root).is_err() || needs_bodies && checker.check_complete().is_err() {
-            let diagnostics = checker.take_diagnostics().into_iter();
-            return Err(Error::compile(&self.sources, diagnostics.map(|error| self.blame(error))));
+            return Err(self.rejection(&mut checker));
         }
         Ok((checker, root))
+    }
+
+    /// Adds the root's files to a package that an earlier check made.
+    pub fn extend(&self, checker: &mut Checker, package: PackageId) -> Result<(), Error> {
+        let mut catalogue = self.catalogue.clone();
+        let source = catalogue.load(&self.root);
+        checker.extend_package(package, source, Box::new(catalogue)).map_err(|_| self.rejection(checker))
+    }
+
+    fn rejection(&self, checker: &mut Checker) -> Error {
+        let diagnostics = checker.take_diagnostics();
+        if diagnostics.is_empty() {
+            return Error::compile_message("an imported package has errors, which were reported before");
+        }
+        Error::compile(&self.sources, diagnostics.into_iter().map(|error| self.blame(error)))
     }
 
     /// Moves an error inside an installed Go's package to the import that the user can do something about.

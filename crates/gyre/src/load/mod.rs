@@ -90,14 +90,13 @@ struct Loader<'a> {
 }
 
 /// Loads a program or a package, and all that it imports.
-pub(crate) fn load(source: &Source, mut policy: Policy<'_>) -> Result<Loaded, Error> {
-    let sources = &Arc::<Sources>::default();
+pub(crate) fn load(sources: &Arc<Sources>, source: &Source, mut policy: Policy<'_>) -> Result<Loaded, Error> {
     let mut loader = Loader {
         sources,
         catalogue: Catalogue::new(sources.clone(), std::mem::take(&mut policy.host_packages)),
         policy,
         environment: Environment::default(),
-        root_dir: None,
+        root_dir: source.dir.clone(),
         workspace: None,
         located: FxHashMap::default(),
         stack: Vec::new(),

@@ -13,7 +13,7 @@ use crate::ast::{BinaryOp, Directive, ExprKind};
 use crate::name::Interner;
 use crate::source::LineDirective;
 use crate::token::Token;
-use crate::{Diagnostic, Names, Pos, SourceFile, Span};
+use crate::{Diagnostic, Names, Pos, SourceFile, Sources, Span};
 
 pub use quoted::unquote;
 
@@ -46,6 +46,29 @@ pub fn comments(source: &SourceFile, names: &Names, span: Span) -> Vec<Span> {
         scanner.advance();
     }
     scanner.comments.unwrap_or_default()
+}
+
+/// The offset after each semicolon of `text` that is outside all brackets, automatic ones included. `None` if
+/// more lines could still complete it: a bracket, raw string or comment is open, or an operator is last.
+pub fn statement_ends(text: &str) -> Option<Vec<usize>> {
+    let sources = Sources::default();
+    let source = sources.add("", text.to_owned())?;
+    let mut scanner =
+        Scanner::new(&source, sources.names(), Span { start: source.pos(0), end: source.pos(text.len()) });
+    let (mut ends, mut depth, mut last) = (Vec::new(), 0_isize, Token::Semi);
+    loop {
+        scanner.advance();
+        match scanner.token {
+            Token::End => break,
+            Token::LParen | Token::LBrack | Token::LBrace => depth += 1,
+            Token::RParen | Token::RBrack | Token::RBrace => depth -= 1,
+            Token::Semi if depth == 0 => ends.push(scanner.at),
+            _ => {}
+        }
+        last = scanner.token;
+    }
+    let is_open = scanner.diagnostics.iter().any(|error| error.message.ends_with("not terminated"));
+    (!is_open && (depth <= 0 && last == Token::Semi || !scanner.diagnostics.is_empty())).then_some(ends)
 }
 
 /// Whether `text` is an identifier, and not a keyword.

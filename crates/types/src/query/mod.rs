@@ -41,6 +41,12 @@ pub(crate) struct Caches {
 }
 
 impl Checker {
+    /// Drops the answers that depend on which methods exist.
+    pub(crate) fn forget_method_sets(&mut self) {
+        self.caches.selections.clear();
+        self.caches.implements.clear();
+    }
+
     /// The underlying type. That of a type parameter is the parameter itself.
     pub fn underlying(&mut self, ty: TypeId) -> TypeId {
         let Type::Named { decl, args } = &self[ty] else { return ty };
