@@ -45,7 +45,8 @@ enum Item {
     Declaration,
     /// `names :=`, and where the values begin.
     Define(Vec<String>, usize),
-    Expression,
+    /// With where it ends, since a comment may follow.
+    Expression(usize),
     Statement,
 }
 
@@ -96,7 +97,9 @@ fn classify(text: &str) -> Option<Item> {
             Some(names) => Item::Define(names, file.source.offset(*op_pos) + ":=".len() - HEAD.len()),
             None => Item::Statement,
         },
-        StmtKind::Expr(expr) if !prints(&file, &body.tree, *expr) => Item::Expression,
+        StmtKind::Expr(expr) if !prints(&file, &body.tree, *expr) => {
+            Item::Expression(file.source.offset(body.tree[*expr].span.end) - HEAD.len())
+        }
         _ => Item::Statement,
     })
 }
@@ -184,17 +187,19 @@ impl Session {
                 self.run(&format!("var {held} ={}", quoted(&(padding + &text[values..]), line)))?;
                 self.run(&format!("var {} = {held}", names.join(", ")))
             }
-            Item::Expression => match self.add(&format!("func init() {{ _show({own}) }}"), true) {
-                Ok(()) => self.initialise(),
-                // It may have no value. If it is wrong, the plain form has the clearer error.
-                Err(as_value) => match self.add(&format!("func init() {{{own}\n}}"), true) {
+            Item::Expression(end) => {
+                match self.add(&format!("func init() {{ _show({}) }}", quoted(&text[..end], line)), true) {
                     Ok(()) => self.initialise(),
-                    Err(Error::Compile(errors)) if errors[0].message().ends_with("is not used") => {
-                        Err(as_value)
-                    }
-                    Err(as_statement) => Err(as_statement),
-                },
-            },
+                    // It may have no value. If it is wrong, the plain form has the clearer error.
+                    Err(as_value) => match self.add(&format!("func init() {{{own}\n}}"), true) {
+                        Ok(()) => self.initialise(),
+                        Err(Error::Compile(errors)) if errors[0].message().ends_with("is not used") => {
+                            Err(as_value)
+                        }
+                        Err(as_statement) => Err(as_statement),
+                    },
+                }
+            }
             Item::Statement => self.run(&format!("func init() {{{own}\n}}")),
         }
     }
