@@ -36,7 +36,7 @@ func NArg() int                                  { return CommandLine.NArg() }
 func NFlag() int                                 { return CommandLine.NFlag() }
 func Parsed() bool                               { return CommandLine.Parsed() }
 func PrintDefaults()                             { CommandLine.PrintDefaults() }
-func Set(name, value string) error               { return CommandLine.Set(name, value) }
+func Set(name, value string) error               { return CommandLine.set(name, value) }
 func Var(value Value, name string, usage string) { CommandLine.Var(value, name, usage) }
 func Visit(fn func(*Flag))                       { CommandLine.Visit(fn) }
 func VisitAll(fn func(*Flag))                    { CommandLine.VisitAll(fn) }

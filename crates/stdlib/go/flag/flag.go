@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 )
@@ -47,6 +48,8 @@ type FlagSet struct {
 	defined, given map[string]*Flag
 	args           []string
 	parsed         bool
+	// premature has where Set was called for each name that was not defined yet.
+	premature map[string]string
 }
 
 func NewFlagSet(name string, errorHandling ErrorHandling) *FlagSet {
@@ -100,6 +103,9 @@ func (f *FlagSet) Var(value Value, name string, usage string) {
 	case f.defined[name] != nil:
 		problem = strings.TrimPrefix(f.name+" flag redefined: "+name, " ")
 	}
+	if place := f.premature[name]; place != "" {
+		panic("flag " + name + " set at " + place + " before being defined")
+	}
 	if problem != "" {
 		fmt.Fprintln(f.Output(), problem)
 		panic(problem)
@@ -110,9 +116,16 @@ func (f *FlagSet) Var(value Value, name string, usage string) {
 	f.defined[name] = &Flag{name, usage, value, value.String()}
 }
 
-func (f *FlagSet) Set(name, value string) error {
+func (f *FlagSet) Set(name, value string) error { return f.set(name, value) }
+
+func (f *FlagSet) set(name, value string) error {
 	flag := f.defined[name]
 	if flag == nil {
+		if f.premature == nil {
+			f.premature = map[string]string{}
+		}
+		_, file, line, _ := runtime.Caller(2)
+		f.premature[name] = fmt.Sprint(file, ":", line)
 		return errors.New("no such flag -" + name)
 	}
 	err := flag.Value.Set(value)

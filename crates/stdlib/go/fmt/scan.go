@@ -287,12 +287,9 @@ func (s *scanner) follow(format string, operands []any) {
 			format = s.matchSpace(format)
 		case format == "%":
 			fail("missing verb: % at end of format string")
-		case r == '%' && format[1] != '%':
+		case r == '%':
 			format = s.directive(format[1:], operands)
 		default:
-			if r == '%' {
-				size = 2
-			}
 			if s.required() != r {
 				s.UnreadRune()
 				fail("input does not match format")

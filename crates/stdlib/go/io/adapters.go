@@ -205,21 +205,36 @@ func MultiWriter(writers ...Writer) Writer {
 	return all
 }
 
-func (m *multiWriter) each(size int, write func(Writer) (int, error)) (int, error) {
+func (m *multiWriter) Write(p []byte) (n int, err error) {
 	for _, w := range m.targets {
-		if n, err := write(w); err != nil {
-			return n, err
-		} else if n != size {
-			return n, ErrShortWrite
+		if n, err = w.Write(p); err != nil || n != len(p) {
+			return n, orShortWrite(err)
 		}
 	}
-	return size, nil
+	return len(p), nil
 }
 
-func (m *multiWriter) Write(p []byte) (int, error) {
-	return m.each(len(p), func(w Writer) (int, error) { return w.Write(p) })
+func (m *multiWriter) WriteString(s string) (n int, err error) {
+	var shared []byte
+	for _, w := range m.targets {
+		if direct, ok := w.(StringWriter); ok {
+			n, err = direct.WriteString(s)
+		} else {
+			if shared == nil {
+				shared = []byte(s)
+			}
+			n, err = w.Write(shared)
+		}
+		if err != nil || n != len(s) {
+			return n, orShortWrite(err)
+		}
+	}
+	return len(s), nil
 }
 
-func (m *multiWriter) WriteString(s string) (int, error) {
-	return m.each(len(s), func(w Writer) (int, error) { return WriteString(w, s) })
+func orShortWrite(err error) error {
+	if err == nil {
+		return ErrShortWrite
+	}
+	return err
 }

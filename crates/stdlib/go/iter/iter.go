@@ -14,11 +14,16 @@ type coroutine struct {
 	name               string
 	body               func()
 	producer, consumer machine.Goroutine
-	started, running   bool
-	stopped            bool
+	running, stopped   bool
 	// aborted says that the body panicked with failure, or else called Goexit.
 	aborted bool
 	failure any
+}
+
+func newCoroutine(name string) *coroutine {
+	c := &coroutine{name: name}
+	c.producer = machine.Spawn(c.run)
+	return c
 }
 
 func (c *coroutine) run() {
@@ -27,15 +32,14 @@ func (c *coroutine) run() {
 		c.failure, c.stopped = recover(), true
 		machine.Ready(c.consumer)
 	}()
-	c.body()
+	if !c.stopped {
+		c.body()
+	}
 	c.aborted = false
 }
 
 // resume runs the body until it yields or ends.
 func (c *coroutine) resume() {
-	if !c.started {
-		c.started, c.producer = true, machine.Spawn(c.run)
-	}
 	c.running, c.consumer = true, machine.Current()
 	machine.Switch(c.producer)
 	c.running = false
@@ -73,16 +77,15 @@ func (c *coroutine) suspend() bool {
 }
 
 func (c *coroutine) stop() {
-	waiting := c.started && !c.stopped
-	c.stopped = true
-	if waiting && !c.running {
+	waiting := !c.stopped && !c.running
+	if c.stopped = true; waiting {
 		c.resume()
 	}
 }
 
 func Pull[V any](seq Seq[V]) (next func() (V, bool), stop func()) {
 	var item V
-	c := &coroutine{name: "iter.Pull"}
+	c := newCoroutine("iter.Pull")
 	c.body = func() {
 		seq(func(v V) bool {
 			item = v
@@ -100,7 +103,7 @@ func Pull[V any](seq Seq[V]) (next func() (V, bool), stop func()) {
 func Pull2[K, V any](seq Seq2[K, V]) (next func() (K, V, bool), stop func()) {
 	var key K
 	var value V
-	c := &coroutine{name: "iter.Pull2"}
+	c := newCoroutine("iter.Pull2")
 	c.body = func() {
 		seq(func(k K, v V) bool {
 			key, value = k, v

@@ -146,8 +146,8 @@ func readWhole(f *File, err error) ([]byte, error) {
 	defer f.Close()
 	var status syscall.Stat_t
 	syscall.Fstat(f.fd, &status)
-	// The spare byte shows the end without growing. The size is only a hint.
-	data := make([]byte, status.Size+1)
+	// The spare byte shows the end without growing. Files in /proc have no size, and need one big read.
+	data := make([]byte, max(status.Size+1, 512))
 	n, err := io.ReadFull(f, data)
 	if err == nil {
 		rest, err := io.ReadAll(f)

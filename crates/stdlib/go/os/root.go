@@ -10,7 +10,10 @@ import (
 	"time"
 )
 
-var errPathEscapes = errors.New("path escapes from parent")
+var (
+	errPathEscapes = errors.New("path escapes from parent")
+	errMode        = errors.New("unsupported file mode")
+)
 
 // Root confines names to a directory, by resolving their links itself. Unlike Go's, it does not follow the
 // directory when it is renamed, or guard against another process that swaps in a link meanwhile.
@@ -111,6 +114,9 @@ func (r *Root) Create(name string) (*File, error) {
 
 func (r *Root) OpenFile(name string, flag int, perm FileMode) (*File, error) {
 	return inRoot(r, "openat", name, flag&O_EXCL == 0, func(resolved string) (*File, error) {
+		if perm != perm.Perm() {
+			return nil, errMode
+		}
 		f, err := OpenFile(resolved, flag|syscall.O_NOFOLLOW, perm)
 		if err == nil {
 			f.name = within(r.name, name)
@@ -166,7 +172,12 @@ func (r *Root) WriteFile(name string, data []byte, perm FileMode) error {
 }
 
 func (r *Root) Mkdir(name string, perm FileMode) error {
-	return r.do("mkdirat", name, false, func(p string) error { return Mkdir(p, perm) })
+	return r.do("mkdirat", name, false, func(p string) error {
+		if perm != perm.Perm() {
+			return errMode
+		}
+		return Mkdir(p, perm)
+	})
 }
 
 func (r *Root) Chmod(name string, mode FileMode) error {

@@ -5,20 +5,19 @@ import (
 	"unsafe"
 )
 
-// allParts tests each field or element in turn; part picks it from v, or from another value of its type.
-func (v Value) allParts(test func(part func(Value) Value) bool) bool {
-	count, part := 0, Value.Index
+// parts counts the fields of a struct, or the elements of an array or slice.
+func (v Value) parts() int {
 	if v.Kind() == Struct {
-		count, part = v.NumField(), Value.Field
-	} else {
-		count = v.Len()
+		return len(v.typ.Fields)
 	}
-	i := 0
-	pick := func(whole Value) Value { return part(whole, i) }
-	for i < count && test(pick) {
-		i++
+	return v.Len()
+}
+
+func (v Value) part(i int) Value {
+	if v.Kind() == Struct {
+		return v.Field(i)
 	}
-	return i == count
+	return v.Index(i)
 }
 
 func (v Value) Comparable() bool {
@@ -28,7 +27,11 @@ func (v Value) Comparable() bool {
 	case Interface:
 		return v.Elem().Comparable()
 	case Array, Struct:
-		return v.Type().Comparable() && v.allParts(func(part func(Value) Value) bool { return part(v).Comparable() })
+		for i := range v.parts() {
+			if !v.part(i).Comparable() {
+				return false
+			}
+		}
 	}
 	return v.Type().Comparable()
 }
@@ -44,19 +47,27 @@ func (v Value) Equal(u Value) bool {
 	case v.typ != u.typ || v.typ == nil:
 		return v.typ == u.typ
 	case v.Kind() == Struct || v.Kind() == Array && v.typ.Len > 0:
-		return v.allParts(func(part func(Value) Value) bool { return part(v).Equal(part(u)) })
+		for i := range v.parts() {
+			if !v.part(i).Equal(u.part(i)) {
+				return false
+			}
+		}
+		return true
 	case !v.Type().Comparable():
 		panic("reflect.Value.Equal: values of type " + v.typ.String + " are not comparable")
 	}
 	return v.equals(u)
 }
 
-// equals applies == to two values of one comparable type.
+// equals applies == to two values of one comparable type that is not a struct.
 func (v Value) equals(u Value) bool {
-	if v.typ.Flags&(typed.Direct|typed.EqualByBytes) == typed.Direct|typed.EqualByBytes {
+	switch {
+	case v.CanFloat():
+		return v.Float() == u.Float()
+	case v.typ.Flags&typed.Direct != 0:
 		return v.data() == u.data()
 	}
-	return valuesEqual(v.typ, v.address(), u.address())
+	return valuesEqual(v.typ, v.ptr, u.ptr)
 }
 
 func DeepEqual(x, y any) bool { return new(comparison).equal(ValueOf(x), ValueOf(y)) }
@@ -88,7 +99,12 @@ func (c *comparison) equal(a, b Value) bool {
 }
 
 func (c *comparison) equalParts(a, b Value) bool {
-	return a.allParts(func(part func(Value) Value) bool { return c.equal(part(a), part(b)) })
+	for i := range a.parts() {
+		if !c.equal(a.part(i), b.part(i)) {
+			return false
+		}
+	}
+	return true
 }
 
 func (c *comparison) equalReferences(a, b Value) bool {
@@ -101,7 +117,7 @@ func (c *comparison) equalReferences(a, b Value) bool {
 	if pair.a == pair.b || pair.a == nil || pair.b == nil {
 		return pair.a == pair.b
 	}
-	if elem.Flags&typed.HasPointers != 0 {
+	if elem.Flags&typed.HasPointers != 0 && kindOf(elem) != String {
 		if c.followed[pair] {
 			return true
 		}

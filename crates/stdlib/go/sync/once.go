@@ -27,44 +27,60 @@ func (o *Once) run(f func()) {
 	f()
 }
 
-// OnceFunc returns a function that calls f the first time, and repeats f's panic if it had one.
-func OnceFunc(f func()) func() {
-	var once Once
-	var returned bool
-	var failure any
-	attempt := func() {
+// outcome is the result of a function that is called once. Its panic is repeated to every caller.
+type outcome[F, T any] struct {
+	once     Once
+	function F
+	returned bool
+	value    T
+	failure  any
+}
+
+func (o *outcome[F, T]) get(call func(F) T) T {
+	if machine.Fence(); !o.returned {
+		o.compute(call)
+	}
+	return o.value
+}
+
+func (o *outcome[F, T]) compute(call func(F) T) {
+	o.once.Do(func() {
 		defer func() {
-			f = nil
-			if !returned {
-				failure = recover()
-				panic(failure)
+			var released F
+			if o.function = released; !o.returned {
+				o.failure = recover()
+				panic(o.failure)
 			}
 		}()
-		f()
-		returned = true
+		o.value, o.returned = call(o.function), true
+	})
+	if !o.returned {
+		panic(o.failure)
 	}
-	return func() {
-		if once.Do(attempt); !returned {
-			panic(failure)
-		}
-	}
+}
+
+func OnceFunc(f func()) func() {
+	o := &outcome[func(), struct{}]{function: f}
+	return func() { o.get(func(f func()) struct{} { f(); return struct{}{} }) }
 }
 
 func OnceValue[T any](f func() T) func() T {
-	var value T
-	compute := OnceFunc(func() { value = f() })
-	return func() T {
-		compute()
-		return value
-	}
+	o := &outcome[func() T, T]{function: f}
+	return func() T { return o.get(func(f func() T) T { return f() }) }
+}
+
+type pair[T1, T2 any] struct {
+	first  T1
+	second T2
 }
 
 func OnceValues[T1, T2 any](f func() (T1, T2)) func() (T1, T2) {
-	var first T1
-	var second T2
-	compute := OnceFunc(func() { first, second = f() })
+	o := &outcome[func() (T1, T2), pair[T1, T2]]{function: f}
 	return func() (T1, T2) {
-		compute()
-		return first, second
+		both := o.get(func(f func() (T1, T2)) (both pair[T1, T2]) {
+			both.first, both.second = f()
+			return both
+		})
+		return both.first, both.second
 	}
 }

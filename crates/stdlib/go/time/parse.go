@@ -132,6 +132,9 @@ func (r *reading) read(kind field, pattern, following string) bool {
 			r.optionalFraction()
 			return true
 		}
+		if begins(r.rest, ".-") && len(r.rest) >= size {
+			r.outOfRange = "fractional second"
+		}
 		return r.fraction(size-1, size-1)
 	case offsetField:
 		return r.zoneOffset(pattern)

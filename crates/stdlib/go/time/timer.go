@@ -3,6 +3,7 @@ package time
 import (
 	"internal/machine"
 	"internal/typed"
+	"unsafe"
 )
 
 func Sleep(d Duration) {
@@ -14,40 +15,79 @@ func Sleep(d Duration) {
 // alarm is a timer's state, which changes only while pre-emption is held off.
 //
 // Its channel has room for one value, but a program cannot tell: len and cap say 0, and stopping the
-// alarm takes back a value that has not been received.
+// alarm takes back a value that has not been received. It holds the channel weakly, so that an alarm
+// which nobody could hear is dropped.
 type alarm struct {
-	channel chan Time
-	action  func()
-	every   Duration
-	id      machine.TimerID
+	weak   *unsafe.Pointer
+	action func()
+	every  Duration
+	id     machine.TimerID
 	// armed identifies the current setting. A goroutine started for an older one does nothing.
 	armed *int64
 }
 
-func newAlarm(d, every Duration) *alarm {
-	a := &alarm{channel: make(chan Time, 1)}
-	_, channel := typed.Split(a.channel)
-	machine.HideBuffer(channel)
+// audible has the armed alarms with channels. It is swept whenever it grows to sweepAt.
+var (
+	audible map[*alarm]struct{}
+	sweepAt int
+)
+
+func (a *alarm) channel() chan Time {
+	if a.weak == nil {
+		return nil
+	}
+	return *(*chan Time)(unsafe.Pointer(a.weak))
+}
+
+func newAlarm(d, every Duration) (chan Time, *alarm) {
+	channel := make(chan Time, 1)
+	_, address := typed.Split(channel)
+	machine.HideBuffer(address)
+	a := &alarm{weak: machine.MakeWeak(address)}
 	a.reset(d, every)
-	return a
+	return channel, a
 }
 
 func (a *alarm) arm(when int64) {
 	setting := &when
 	a.armed = setting
 	a.id = machine.StartTimer(when, func() { a.ring(setting) })
+	if a.weak != nil {
+		if len(audible) >= sweepAt {
+			sweep()
+		}
+		audible[a] = struct{}{}
+	}
+}
+
+func (a *alarm) disarm() {
+	machine.StopTimer(a.id)
+	a.armed = nil
+	delete(audible, a)
+}
+
+func sweep() {
+	if audible == nil {
+		audible = map[*alarm]struct{}{}
+	}
+	for a := range audible {
+		if a.channel() == nil {
+			a.disarm()
+		}
+	}
+	sweepAt = 2*len(audible) + 64
 }
 
 func (a *alarm) ring(setting *int64) {
 	machine.HoldPreemption()
 	current := a.armed == setting
 	if current {
-		a.armed = nil
+		a.disarm()
 	}
-	if current && a.channel != nil {
+	if channel := a.channel(); current && channel != nil {
 		late := Duration(machine.Nanotime() - *setting)
 		select {
-		case a.channel <- Now().Add(-late):
+		case channel <- Now().Add(-late):
 		default:
 		}
 		if a.every > 0 {
@@ -56,7 +96,7 @@ func (a *alarm) ring(setting *int64) {
 		}
 	}
 	machine.ReleasePreemption()
-	if current && a.channel == nil {
+	if current && a.weak == nil {
 		a.action()
 	}
 }
@@ -64,11 +104,10 @@ func (a *alarm) ring(setting *int64) {
 func (a *alarm) stop() (pending bool) {
 	machine.HoldPreemption()
 	if pending = a.armed != nil; pending {
-		machine.StopTimer(a.id)
-		a.armed = nil
+		a.disarm()
 	}
 	select {
-	case <-a.channel:
+	case <-a.channel():
 		pending = true
 	default:
 	}
@@ -80,8 +119,8 @@ func (a *alarm) reset(d, every Duration) (pending bool) {
 	machine.HoldPreemption()
 	pending, a.every = a.stop(), every
 	when, _ := saturatingAdd(machine.Nanotime(), int64(max(d, 0)))
-	if d <= 0 && a.channel != nil {
-		a.channel <- Now()
+	if channel := a.channel(); d <= 0 && channel != nil {
+		channel <- Now()
 	} else {
 		a.arm(when)
 	}
@@ -95,11 +134,11 @@ type Timer struct {
 }
 
 func NewTimer(d Duration) *Timer {
-	a := newAlarm(d, 0)
-	return &Timer{a.channel, a}
+	channel, a := newAlarm(d, 0)
+	return &Timer{channel, a}
 }
 
-func After(d Duration) <-chan Time { return newAlarm(d, 0).channel }
+func After(d Duration) <-chan Time { return NewTimer(d).C }
 
 func AfterFunc(d Duration, f func()) *Timer {
 	a := &alarm{action: f}
@@ -130,15 +169,15 @@ func NewTicker(d Duration) *Ticker {
 	if d <= 0 {
 		panic("non-positive interval for NewTicker")
 	}
-	a := newAlarm(d, d)
-	return &Ticker{a.channel, a}
+	channel, a := newAlarm(d, d)
+	return &Ticker{channel, a}
 }
 
 func Tick(d Duration) <-chan Time {
 	if d <= 0 {
 		return nil
 	}
-	return newAlarm(d, d).channel
+	return NewTicker(d).C
 }
 
 func (t *Ticker) Stop() {
