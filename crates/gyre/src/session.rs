@@ -166,11 +166,10 @@ impl Session {
             Item::Imports(imports) => {
                 self.add(&own, false).and_then(|()| self.initialise())?;
                 for (name, path) in imports {
-                    let name = name.or_else(|| {
-                        self.with_checker(|checker, _| {
-                            Some(checker.import(&path).map(|id| checker[id].header.name.clone()).ok()?)
-                        })
-                    });
+                    let own_name = |checker: &mut Checker, _| {
+                        checker.import(&path).map(|id| checker[id].header.name.clone())
+                    };
+                    let name = name.or_else(|| self.with_checker(own_name).ok());
                     match name {
                         Some(name) if name == "." => self.imports.insert(format!(".{path}"), path),
                         Some(name) if name != "_" => self.imports.insert(name, path),

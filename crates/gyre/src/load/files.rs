@@ -7,7 +7,7 @@ use std::sync::Arc;
 use gyre_syntax::{Constraint, Diagnostic, Mode, Pos, SourceFile, Sources};
 
 use super::tags::Tags;
-use super::{Loader, Package};
+use super::{Loader, Origin, Package};
 
 /// The largest file that is read, whether source or embedded.
 const MAX_FILE_BYTES: u64 = 256 << 20;
@@ -123,6 +123,10 @@ impl Loader<'_> {
         let uses_cgo = |file: &gyre_syntax::ast::File| file.imports.iter().any(|import| &*import.path == "C");
         if !package.files.iter().all(uses_cgo) {
             package.files.retain(|file| !uses_cgo(file));
+        }
+        // Such a file only declares the package's internals again, for other modules to link to.
+        if package.origin == Origin::Installed {
+            package.files.retain(|file| !file.source.path().ends_with("badlinkname.go"));
         }
         package.dir = Some(dir.to_owned());
         Ok(())

@@ -117,6 +117,9 @@ impl Loader<'_> {
         let mut package =
             self.find(path).inspect_err(|error| _ = self.located.insert(path.into(), Err(error.clone())))?;
         package.settle_name()?;
+        if path == self.root_path {
+            package.header.path = format!("imported/{path}");
+        }
         let origin = package.origin;
         let enters_installed = origin == Origin::Installed && self.entry.is_none();
         if enters_installed {

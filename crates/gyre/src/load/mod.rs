@@ -77,6 +77,8 @@ struct Loader<'a> {
     root_dir: Option<PathBuf>,
     workspace: Option<Option<Workspace>>,
     catalogue: Catalogue,
+    /// What the root is known by, which no other package may be.
+    root_path: String,
     /// The outcome of each import path that has been looked up.
     located: FxHashMap<String, Result<(PackageHeader, Origin), String>>,
     /// The packages whose imports are being followed, outermost first.
@@ -98,6 +100,7 @@ pub(crate) fn load(sources: &Arc<Sources>, source: &Source, mut policy: Policy<'
         environment: Environment::default(),
         root_dir: source.dir.clone(),
         workspace: None,
+        root_path: String::new(),
         located: FxHashMap::default(),
         stack: Vec::new(),
         entry: None,
@@ -137,9 +140,13 @@ impl Loader<'_> {
             return self.test_program(root);
         }
         root.settle_name()?;
-        if root.header.name == "main" {
-            root.header.path = "main".into();
+        // Traces and reflection show the path, so a package that has none of its own goes by its name.
+        let is_nameless =
+            root.import_path == LOOSE_FILES && self.catalogue.trusted(&root.header.name).is_none();
+        if root.header.name == "main" || is_nameless && root.header.name != "unsafe" {
+            root.header.path = root.header.name.clone();
         }
+        self.root_path = root.header.path.clone();
         Ok(self.follow_imports(root))
     }
 

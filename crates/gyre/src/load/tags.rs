@@ -76,7 +76,7 @@ pub(super) struct Tags<'a> {
 impl Tags<'_> {
     pub fn has(&self, tag: &str) -> bool {
         let release = tag.strip_prefix("go1.").and_then(|minor| minor.parse::<u32>().ok());
-        matches!(tag, "gyre" | "gc" | "purego")
+        matches!(tag, "gyre" | "gc" | "purego" | "goexperiment.jsonv2")
             || tag == system()
             || tag == "unix" && cfg!(unix)
             || tag == architecture() && self.with_architecture

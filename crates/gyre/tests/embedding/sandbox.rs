@@ -68,11 +68,12 @@ fn the_host_replaces_streams_arguments_and_the_clock() {
     let (mut store, stdout, stderr) =
         (Store::new(&engine, Limits::default()), Capture::default(), Capture::default());
     store.set_args(["prog", "-x"]);
-    store.set_stdin("one two".as_bytes());
+    store.set_stdin("one".as_bytes());
     store.set_stdout(stdout.clone());
     store.set_stderr(stderr.clone());
     store.set_clock(|| UNIX_EPOCH + Duration::from_secs(86_400));
     store.run(&module).unwrap();
+    store.set_stdin("two".as_bytes());
     store.run(&module).unwrap();
     assert_eq!(
         (&*stdout.text(), &*stderr.text()),
