@@ -13,6 +13,9 @@ pub static NATIVES: &[Native] = natives! {
     Reads "strings.IndexByte" => |_: &mut Ctx, text: GoStr, byte: u8| or_minus_one(memchr(byte, &text)),
     Reads "strings.LastIndex" => |_: &mut Ctx, text: GoStr, part: GoStr| or_minus_one(memmem::rfind(&text, &part)),
     Reads "strings.LastIndexByte" => |_: &mut Ctx, text: GoStr, byte: u8| or_minus_one(memrchr(byte, &text)),
+    Reads "strings.indexWideRune" => |_: &mut Ctx, text: GoStr, rune: u32| {
+        or_minus_one(char::from_u32(rune).and_then(|c| index(&text, c.encode_utf8(&mut [0; 4]).as_bytes())))
+    },
     Reads "strings.countMatches" => |_: &mut Ctx, text: GoStr, part: GoStr| count(&text, &part),
     Reads "strings.asciiSpan" => |_: &mut Ctx, text: GoStr, set: GoStr, inside: bool| ascii_span(text.iter(), &set, inside),
     Reads "strings.lastASCIISpan" => |_: &mut Ctx, text: GoStr, set: GoStr, inside: bool| ascii_span(text.iter().rev(), &set, inside),

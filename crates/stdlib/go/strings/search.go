@@ -13,6 +13,7 @@ func Index(s, substr string) int
 func IndexByte(s string, c byte) int
 func LastIndex(s, substr string) int
 func LastIndexByte(s string, c byte) int
+func indexWideRune(s string, r rune) int
 func countMatches(s, substr string) int
 
 // asciiSpan and lastASCIISpan measure the run at one end of s whose bytes are, or are not, in set.
@@ -44,7 +45,7 @@ func IndexRune(s string, r rune) int {
 	case r == utf8.RuneError:
 		return IndexFunc(s, func(c rune) bool { return c == utf8.RuneError })
 	case utf8.ValidRune(r):
-		return Index(s, string(r))
+		return indexWideRune(s, r)
 	}
 	return -1
 }

@@ -1,4 +1,4 @@
-//! The gamma function, by the approximation of Cephes, and the inverse error function.
+//! The cube root, the gamma function and the inverse error function.
 
 #![expect(clippy::excessive_precision, reason = "coefficients are written as published")]
 
@@ -7,6 +7,22 @@ use std::f64::consts::{FRAC_2_SQRT_PI, PI};
 use super::exponential::{exp, log, pow};
 use super::polynomial;
 
+/// Kahan's method, from fdlibm: a guess from the bits, a rational correction, and one step of Halley's method.
+pub fn cbrt(x: f64) -> f64 {
+    if !x.is_normal() {
+        return libm::cbrt(x);
+    }
+    let size = x.abs();
+    let guess = f64::from_bits(size.to_bits() / 3 + (715_094_163 << 32));
+    let s = 19.0 / 35.0 + guess * guess / size * guess;
+    let better = guess * (5.0 / 14.0 + 45.0 / 28.0 / (s + 99.0 / 70.0 - 864.0 / 1225.0 / s));
+    // With few bits, its square is exact.
+    let short = f64::from_bits(((better.to_bits() >> 30) + 1) << 30);
+    let ratio = size / (short * short);
+    (short + short * ((ratio - short) / (2.0 * short + ratio))).copysign(x)
+}
+
+/// By the approximation of Cephes.
 pub fn gamma(x: f64) -> f64 {
     const ABOVE: [f64; 7] = [
         1.60119522476751861407e-4,

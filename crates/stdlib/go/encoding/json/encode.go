@@ -317,7 +317,11 @@ func (e *encoder) text(receiver any, available methods) string {
 		text, err = receiver.(encoding.TextMarshaler).MarshalText()
 	}
 	if err != nil {
-		e.fail(&MarshalerError{reflect.TypeOf(receiver), err, method})
+		t := reflect.TypeOf(receiver)
+		if t.Kind() != reflect.Pointer {
+			t = reflect.PointerTo(t)
+		}
+		e.fail(&MarshalerError{t, err, method})
 	}
 	return string(text)
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -112,6 +113,10 @@ func (dec *Decoder) misplaced(distance int, where string) error {
 	return &SyntaxError{"invalid character " + strconv.QuoteRune(r) + " " + where, dec.InputOffset() + int64(distance+size)}
 }
 
+func (dec *Decoder) truncated(distance int) error {
+	return &SyntaxError{"unexpected end of JSON input", dec.InputOffset() + int64(distance)}
+}
+
 func (dec *Decoder) innermost() *openValue {
 	if len(dec.open) == 0 {
 		return nil
@@ -146,9 +151,9 @@ func (dec *Decoder) nextItem() (c byte, distance int, err error) {
 		}
 	}
 	if err == io.EOF && in.items > 0 && distance > 0 || err == io.EOF && afterName {
-		err = &SyntaxError{"unexpected end of JSON input", dec.InputOffset() + int64(distance)}
+		err = dec.truncated(distance)
 	}
-	if err == nil && in.closer == '}' && !afterName && c != '"' && c != '}' {
+	if err == nil && in.closer == '}' && !afterName && (c-'0' < 10 || strings.IndexByte("[{tfn-", c) >= 0) {
 		err = &SyntaxError{"object member name must be a string", dec.InputOffset() + int64(distance+1)}
 	}
 	return c, distance, err
@@ -204,6 +209,9 @@ func (dec *Decoder) Decode(v any) error {
 func (dec *Decoder) More() bool {
 	c, distance, err := dec.nextByte(0)
 	if err != nil {
+		if err == io.EOF && len(dec.open) > 0 {
+			dec.err = dec.truncated(distance)
+		}
 		dec.readErr = err
 		return err != io.EOF || len(dec.open) > 0
 	}

@@ -396,7 +396,11 @@ func (x *Float) Uint64() (uint64, Accuracy) {
 	case x.inf || x.top() > 64:
 		return math.MaxUint64, Below
 	}
-	return uint64(wordAt(x.scaledTo(0), 0)), x.truncation()
+	// Go calls the result exact whenever the mantissa fits, even if it has a fraction.
+	if whole := uint64(wordAt(x.scaledTo(0), 0)); whole == 0 || x.MinPrec() > 64 {
+		return whole, x.truncation()
+	}
+	return uint64(wordAt(x.scaledTo(0), 0)), Exact
 }
 
 // hardware rounds x to a format whose smallest unit is 1<<lowest and whose values are below 1<<highest.

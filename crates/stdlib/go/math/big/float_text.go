@@ -238,13 +238,13 @@ func (z *Float) Parse(s string, base int) (f *Float, b int, err error) {
 		return z.SetInf(s[0] == '-'), 0, nil
 	}
 	in := &scanner{text: s}
-	if b = z.read(in, base); in.text != "" {
-		in.fail(errors.New("expected end of string, found " + strconv.QuoteRune(in.peek())))
-	}
-	if in.err != nil {
+	if b = z.read(in, base); in.err != nil {
 		return nil, b, in.err
 	}
-	return z, b, nil
+	if in.text != "" {
+		err = errors.New("expected end of string, found " + strconv.QuoteRune(in.peek()))
+	}
+	return z, b, err
 }
 
 func ParseFloat(s string, base int, prec uint, mode RoundingMode) (f *Float, b int, err error) {
@@ -252,8 +252,10 @@ func ParseFloat(s string, base int, prec uint, mode RoundingMode) (f *Float, b i
 }
 
 func (z *Float) SetString(s string) (*Float, bool) {
-	f, _, err := z.Parse(s, 0)
-	return f, err == nil
+	if _, _, err := z.Parse(s, 0); err != nil {
+		return nil, false
+	}
+	return z, true
 }
 
 func (z *Float) Scan(s fmt.ScanState, ch rune) error {

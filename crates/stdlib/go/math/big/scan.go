@@ -64,6 +64,13 @@ func (s *scanner) fail(err error) {
 	}
 }
 
+// needDigits outranks a misplaced underscore.
+func (s *scanner) needDigits(values []byte) {
+	if len(values) == 0 && (s.err == nil || s.err == errSeparator) {
+		s.err = errNoDigits
+	}
+}
+
 func (s *scanner) finished() bool { return s.err == nil && s.text == "" }
 
 func (s *scanner) sign() (neg bool) {
@@ -130,9 +137,7 @@ func (s *scanner) mantissa(z magnitude, base int, pointAllowed bool) (value magn
 		values = s.digits(values, base, literal, false)
 		decimals = len(values) - whole
 	}
-	if len(values) == 0 {
-		s.fail(errNoDigits)
-	}
+	s.needDigits(values)
 	return fromDigits(z, values, base), base, decimals
 }
 
@@ -152,9 +157,7 @@ func (s *scanner) scaled(base int) (mant magnitude, actualBase, twos, fives int)
 		text = "-"
 	}
 	values := s.digits(nil, 10, literal, false)
-	if len(values) == 0 {
-		s.fail(errNoDigits)
-	}
+	s.needDigits(values)
 	exponent, err := strconv.ParseInt(text+digitsOf(fromDigits(nil, values, 10), 10), 10, 64)
 	s.fail(err)
 	// Anything this large is out of range, and the sums below must not wrap.

@@ -142,8 +142,8 @@ func Tanh(x complex128) complex128 {
 	return complex(math.Sinh(2*re)/divisor, math.Sin(2*im)/divisor)
 }
 
-func Sin(x complex128) complex128 { return overI(Sinh(timesI(x))) }
-func Cos(x complex128) complex128 { return Cosh(timesI(x)) }
+func Sin(x complex128) complex128 { return timesI(Sinh(overI(x))) }
+func Cos(x complex128) complex128 { return Cosh(overI(x)) }
 func Tan(x complex128) complex128 { return overI(Tanh(timesI(x))) }
 
 func Cot(x complex128) complex128 {
@@ -155,7 +155,6 @@ func Cot(x complex128) complex128 {
 	return complex(math.Sin(2*real(x))/divisor, -math.Sinh(2*imag(x))/divisor)
 }
 
-// Asin follows Kahan, "Branch cuts for complex elementary functions" (1987).
 func Asin(x complex128) complex128 {
 	re, im := real(x), imag(x)
 	switch {
@@ -168,10 +167,8 @@ func Asin(x complex128) complex128 {
 	case IsInf(x):
 		return complex(math.Atan2(re, math.Abs(im)), math.Copysign(math.Inf(1), im))
 	}
-	below, above := Sqrt(complex(1-re, -im)), Sqrt(complex(1+re, im))
-	return complex(
-		math.Atan2(re, real(below)*real(above)-imag(below)*imag(above)),
-		math.Asinh(real(below)*imag(above)-imag(below)*real(above)))
+	square := x * x
+	return overI(Log(timesI(x) + Sqrt(complex(1-real(square), -imag(square)))))
 }
 
 func Acos(x complex128) complex128 {
@@ -180,15 +177,21 @@ func Acos(x complex128) complex128 {
 }
 
 func Asinh(x complex128) complex128 {
-	if imag(x) != imag(x) && infinite(real(x)) {
+	switch {
+	case imag(x) != imag(x) && infinite(real(x)):
 		return x
+	case real(x) != real(x) && infinite(imag(x)):
+		return complex(imag(x), real(x))
 	}
-	return overI(Asin(timesI(x)))
+	return timesI(Asin(overI(x)))
 }
 
 func Acosh(x complex128) complex128 {
 	arccosine := Acos(x)
-	return complex(math.Abs(imag(arccosine)), math.Copysign(real(arccosine), imag(x)))
+	if imag(arccosine) <= 0 && !(x == 0 && math.Signbit(imag(x))) {
+		return complex(math.Abs(imag(arccosine)), real(arccosine))
+	}
+	return complex(math.Abs(imag(arccosine)), -real(arccosine))
 }
 
 func Atan(x complex128) complex128 {
@@ -205,7 +208,11 @@ func Atan(x complex128) complex128 {
 	}
 	square := re * re
 	ratio := (square + (im+1)*(im+1)) / (square + (im-1)*(im-1))
-	return complex(0.5*math.Atan2(2*re, 1-square-im*im), 0.25*math.Log(ratio))
+	angle := 0.5 * math.Atan2(2*re, 1-square-im*im)
+	if re == 0 {
+		angle = -angle // the side of the cut that Go takes
+	}
+	return complex(angle, 0.25*math.Log(ratio))
 }
 
 func Atanh(x complex128) complex128 { return overI(Atan(timesI(x))) }

@@ -186,10 +186,14 @@ func withoutDots(escaped string) string {
 		return ""
 	}
 	var kept []string
+	emptyRoot := ""
 	segments := strings.Split(strings.TrimPrefix(escaped, "/"), "/")
 	for i, segment := range segments {
 		if segment == ".." {
-			kept = kept[:max(len(kept)-1, 0)]
+			// As in Go, an empty segment that follows a climb to the top is taken for the root.
+			if kept = kept[:max(len(kept)-1, 0)]; len(kept) == 0 {
+				emptyRoot = "/"
+			}
 		}
 		if segment != "." && segment != ".." {
 			kept = append(kept, segment)
@@ -197,7 +201,7 @@ func withoutDots(escaped string) string {
 			kept = append(kept, "")
 		}
 	}
-	return "/" + strings.Join(kept, "/")
+	return "/" + strings.TrimPrefix(strings.Join(kept, "/"), emptyRoot)
 }
 
 func (u *URL) ResolveReference(ref *URL) *URL {
