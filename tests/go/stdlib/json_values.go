@@ -1,4 +1,5 @@
 // Tags, embedding, methods and maps, there and back.
+// flags: --sandbox
 package main
 
 import (

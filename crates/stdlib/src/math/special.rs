@@ -2,7 +2,7 @@
 
 #![expect(clippy::excessive_precision, reason = "coefficients are written as published")]
 
-use std::f64::consts::{FRAC_2_SQRT_PI, PI};
+use std::f64::consts::{EULER_GAMMA, FRAC_2_SQRT_PI, PI};
 
 use super::exponential::{exp, log, pow};
 use super::polynomial;
@@ -44,6 +44,9 @@ pub fn gamma(x: f64) -> f64 {
         1.00000000000000000320,
     ];
     let near_pole = x < 0.5 && (x - x.round()).abs() < 1e-9;
+    if x.abs() < 1e-9 {
+        return 1.0 / ((1.0 + EULER_GAMMA * x) * x);
+    }
     if near_pole || !(-33.0..143.0).contains(&x) {
         return libm::tgamma(x);
     }

@@ -36,7 +36,7 @@ func decode(text string, v any, options decodeOptions) error {
 	}
 	p := planFor(target.Type()).elem
 	d := &decoder{cursor{text, jsontext.SkipSpace(text, 0)}, options, p.typ, nil}
-	d.value(p, target.UnsafePointer())
+	d.value(p, pointerIn(target))
 	return d.err
 }
 
@@ -116,7 +116,7 @@ func (d *decoder) value(p *plan, at unsafe.Pointer) {
 func pointee(t reflect.Type, at unsafe.Pointer) unsafe.Pointer {
 	pointer := (*unsafe.Pointer)(at)
 	if *pointer == nil {
-		*pointer = reflect.New(t).UnsafePointer()
+		*pointer = pointerIn(reflect.New(t))
 	}
 	return *pointer
 }
@@ -340,9 +340,9 @@ func (d *decoder) mapping(p *plan, at unsafe.Pointer) {
 		for d.more() {
 			key.Elem().SetZero()
 			value.Elem().SetZero()
-			usable := d.key(p.key, key.UnsafePointer())
+			usable := d.key(p.key, pointerIn(key))
 			if d.colon(); usable {
-				d.value(p.elem, value.UnsafePointer())
+				d.value(p.elem, pointerIn(value))
 				m.SetMapIndex(key.Elem(), value.Elem())
 			} else {
 				d.raw()
@@ -354,7 +354,7 @@ func (d *decoder) mapping(p *plan, at unsafe.Pointer) {
 // heldPointer returns the non-nil pointer in an interface, unless it points back at that interface.
 func heldPointer(holder reflect.Value) (reflect.Value, bool) {
 	held := holder.Elem()
-	return held, held.Kind() == reflect.Pointer && !held.IsNil() && held.UnsafePointer() != holder.Addr().UnsafePointer()
+	return held, held.Kind() == reflect.Pointer && !held.IsNil() && pointerIn(held) != pointerIn(holder.Addr())
 }
 
 // nullInterface clears the pointer that an interface points at, if there is one, and otherwise the interface.
@@ -368,7 +368,7 @@ func (d *decoder) nullInterface(holder reflect.Value) {
 func (d *decoder) intoInterface(p *plan, at unsafe.Pointer) {
 	if !p.isAny || *(*any)(at) != nil {
 		if held, ok := heldPointer(p.at(at)); ok {
-			d.value(planFor(held.Type()).elem, held.UnsafePointer())
+			d.value(planFor(held.Type()).elem, pointerIn(held))
 			return
 		}
 	}

@@ -189,12 +189,12 @@ func encodeStringMap[V any](e *encoder, m map[string]V, encode func(*encoder, V)
 func (e *encoder) reflected(v reflect.Value) {
 	p := planFor(v.Type())
 	if p.kind == reflect.Pointer {
-		e.pointer(p, v.UnsafePointer(), false)
+		e.pointer(p, pointerIn(v), false)
 		return
 	}
 	holder := reflect.New(p.typ)
 	holder.Elem().Set(v)
-	e.value(p, holder.UnsafePointer(), false, false)
+	e.value(p, pointerIn(holder), false, false)
 }
 
 func (e *encoder) pointer(p *plan, target unsafe.Pointer, quoted bool) {
@@ -371,7 +371,7 @@ func isZero(p *plan, at unsafe.Pointer) bool {
 	v := p.at(at)
 	switch {
 	case p.kind == reflect.Pointer:
-		return v.IsNil() || p.elem.byPointer&tellsZero != 0 && isZero(p.elem, v.UnsafePointer())
+		return v.IsNil() || p.elem.byPointer&tellsZero != 0 && isZero(p.elem, pointerIn(v))
 	case p.byPointer&tellsZero == 0:
 		return v.IsZero()
 	case p.kind == reflect.Interface && (v.IsNil() || v.Elem().Kind() == reflect.Pointer && v.Elem().IsNil()):
@@ -447,7 +447,7 @@ func (e *encoder) mapping(p *plan, at unsafe.Pointer) {
 		e.null()
 		return
 	}
-	r := reference{p.typ, m.UnsafePointer(), 0}
+	r := reference{p.typ, pointerIn(m), 0}
 	if !e.enter(r) {
 		return
 	}
@@ -459,7 +459,7 @@ func (e *encoder) mapping(p *plan, at unsafe.Pointer) {
 	for it := m.MapRange(); it.Next(); {
 		holder := reflect.New(p.elem.typ)
 		holder.Elem().SetIterValue(it)
-		entries = append(entries, entry{e.keyName(p.key, it.Key()), holder.UnsafePointer()})
+		entries = append(entries, entry{e.keyName(p.key, it.Key()), pointerIn(holder)})
 	}
 	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.name, b.name) })
 	start := len(e.out)

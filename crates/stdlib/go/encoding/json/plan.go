@@ -2,6 +2,8 @@ package json
 
 import (
 	"encoding"
+	"internal/machine"
+	"internal/typed"
 	"reflect"
 	"slices"
 	"strings"
@@ -44,9 +46,10 @@ func methodsOf(t reflect.Type) (found methods) {
 
 // A plan is what the encoder and the decoder need to know about a type.
 type plan struct {
-	typ  reflect.Type
-	kind reflect.Kind
-	size uintptr
+	typ         reflect.Type
+	pointerType *machine.Type
+	kind        reflect.Kind
+	size        uintptr
 	// The methods of a value, and of a pointer to one. A pointer leaves its methods to what it points at.
 	byValue, byPointer methods
 	isNumber, isAny    bool
@@ -80,14 +83,19 @@ type sliceHeader struct {
 	len, cap int
 }
 
-func (p *plan) at(address unsafe.Pointer) reflect.Value { return reflect.NewAt(p.typ, address).Elem() }
+// pointerIn stands in for UnsafePointer, which the sandbox forbids.
+func pointerIn(v reflect.Value) unsafe.Pointer { return unsafe.Pointer(v.Pointer()) }
+
+func (p *plan) at(address unsafe.Pointer) reflect.Value {
+	return reflect.ValueOf(typed.Join(p.pointerType, address)).Elem()
+}
 
 // receiver is the value at an address as an interface that has all its methods.
 func (p *plan) receiver(address unsafe.Pointer) any {
 	if p.kind == reflect.Interface {
 		return p.at(address).Interface()
 	}
-	return reflect.NewAt(p.typ, address).Interface()
+	return typed.Join(p.pointerType, address)
 }
 
 func (p *plan) isSigned() bool   { return reflect.Int <= p.kind && p.kind <= reflect.Int64 }
@@ -112,6 +120,7 @@ func lockedPlanFor(t reflect.Type) *plan {
 		return p
 	}
 	p = &plan{typ: t, kind: t.Kind(), size: t.Size(), isNumber: t == reflect.TypeFor[Number]()}
+	p.pointerType = typed.Of(reflect.Zero(reflect.PointerTo(t)).Interface())
 	plans[t] = p
 	switch p.kind {
 	case reflect.Interface:
