@@ -3,6 +3,7 @@ package time
 import (
 	"internal/machine"
 	"internal/typed"
+	"runtime"
 	"unsafe"
 )
 
@@ -18,19 +19,14 @@ func Sleep(d Duration) {
 // alarm takes back a value that has not been received. It holds the channel weakly, so that an alarm
 // which nobody could hear is dropped.
 type alarm struct {
-	weak   *unsafe.Pointer
-	action func()
-	every  Duration
-	id     machine.TimerID
+	weak    *unsafe.Pointer
+	watched bool
+	action  func()
+	every   Duration
+	id      machine.TimerID
 	// armed identifies the current setting. A goroutine started for an older one does nothing.
 	armed *int64
 }
-
-// audible has the armed alarms with channels. It is swept whenever it grows to sweepAt.
-var (
-	audible map[*alarm]struct{}
-	sweepAt int
-)
 
 func (a *alarm) channel() chan Time {
 	if a.weak == nil {
@@ -52,37 +48,19 @@ func (a *alarm) arm(when int64) {
 	setting := &when
 	a.armed = setting
 	a.id = machine.StartTimer(when, func() { a.ring(setting) })
-	if a.weak != nil {
-		if len(audible) >= sweepAt {
-			sweep()
-		}
-		audible[a] = struct{}{}
-	}
 }
 
-func (a *alarm) disarm() {
-	machine.StopTimer(a.id)
-	a.armed = nil
-	delete(audible, a)
-}
-
-func sweep() {
-	if audible == nil {
-		audible = map[*alarm]struct{}{}
-	}
-	for a := range audible {
-		if a.channel() == nil {
-			a.disarm()
-		}
-	}
-	sweepAt = 2*len(audible) + 64
+// watch arranges for the alarm to stop when its channel is collected. Short waits are not worth it.
+func (a *alarm) watch() {
+	a.watched = true
+	runtime.AddCleanup((*byte)(*a.weak), func(a *alarm) { a.stop() }, a)
 }
 
 func (a *alarm) ring(setting *int64) {
 	machine.HoldPreemption()
 	current := a.armed == setting
 	if current {
-		a.disarm()
+		a.armed = nil
 	}
 	if channel := a.channel(); current && channel != nil {
 		late := Duration(machine.Nanotime() - *setting)
@@ -104,7 +82,8 @@ func (a *alarm) ring(setting *int64) {
 func (a *alarm) stop() (pending bool) {
 	machine.HoldPreemption()
 	if pending = a.armed != nil; pending {
-		a.disarm()
+		machine.StopTimer(a.id)
+		a.armed = nil
 	}
 	select {
 	case <-a.channel():
@@ -119,7 +98,11 @@ func (a *alarm) reset(d, every Duration) (pending bool) {
 	machine.HoldPreemption()
 	pending, a.every = a.stop(), every
 	when, _ := saturatingAdd(machine.Nanotime(), int64(max(d, 0)))
-	if channel := a.channel(); d <= 0 && channel != nil {
+	channel := a.channel()
+	if d > Second && channel != nil && !a.watched {
+		a.watch()
+	}
+	if d <= 0 && channel != nil {
 		channel <- Now()
 	} else {
 		a.arm(when)
