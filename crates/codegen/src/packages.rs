@@ -109,7 +109,7 @@ impl Compiler {
     fn initialiser_pos(&self, object: ObjectId) -> Option<Pos> {
         let (file, index) = self.checker.declaration(object)?;
         let Decl::Var(spec) = &file.decls[index] else { return None };
-        let own = spec.names.iter().position(|name| name.pos == self.checker[object].pos)?;
+        let own = spec.names.partition_point(|name| name.pos < self.checker[object].pos);
         Some(file.tree[*spec.values.get(own).or(spec.values.first())?].span.start)
     }
 

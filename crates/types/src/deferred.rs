@@ -12,6 +12,8 @@ use crate::{Checker, Layout, Substitution, Type, TypeId, graph};
 const MAX_GLOBAL_SIZE: u64 = 2_000_000_000;
 /// The largest local variable or composite literal, in bytes.
 const MAX_VALUE_SIZE: u64 = 1 << 40;
+/// Laying out, comparing and hashing a value all recurse once for each level of it.
+const MAX_NESTING: u32 = 1000;
 const MAX_MAP_ELEMENT_SIZE: u64 = (1 << 31) - 1;
 const MAX_CHANNEL_ELEMENT_SIZE: u64 = (1 << 16) - 1;
 
@@ -23,7 +25,7 @@ pub(crate) enum Requirement {
     MapElement,
     ChannelElement,
     EmbeddedField,
-    /// It fits the address space.
+    /// It fits the address space, and is not nested too deeply.
     Size,
     GlobalSize,
     ValueSize,
@@ -70,6 +72,13 @@ impl Checker {
         while !self.deferred.requirements.is_empty() {
             for (ty, requirement, at) in std::mem::take(&mut self.deferred.requirements) {
                 let is_limit = requirement.is_limit();
+                if (is_limit || matches!(requirement, Requirement::Satisfies { .. }))
+                    && self.deferred.excesses.is_empty()
+                    && self.nesting(ty) > MAX_NESTING
+                {
+                    let message = format!("structs and arrays are nested more than {MAX_NESTING} deep");
+                    self.deferred.excesses.push(Diagnostic::new(at, message));
+                }
                 match (!self.is_invalid(ty)).then(|| self.violation(ty, requirement, at)).flatten() {
                     Some(message) if is_limit => self.deferred.excesses.push(Diagnostic::new(at, message)),
                     Some(message) => self.error(at, message),

@@ -74,6 +74,21 @@ impl Checker {
         layout
     }
 
+    /// How many structs and arrays lie inside one another in a value of this type.
+    pub(crate) fn nesting(&mut self, ty: TypeId) -> u32 {
+        if let Some(&known) = self.caches.nesting.get(ty) {
+            return known;
+        }
+        let underlying = self.finite_underlying(ty);
+        let nesting = with_stack(|| match self[underlying].clone() {
+            Type::Array { elem, .. } => 1 + self.nesting(elem),
+            Type::Struct(fields) => 1 + fields.iter().map(|field| self.nesting(field.ty)).max().unwrap_or(0),
+            _ => 0,
+        });
+        self.caches.nesting.insert(ty, nesting);
+        nesting
+    }
+
     fn record_layout(&mut self, record: TypeId, fields: impl Iterator<Item = TypeId>) -> Option<Layout> {
         let (mut whole, mut offsets) = (EMPTY, Vec::new());
         for field in fields {

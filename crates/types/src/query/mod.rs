@@ -26,6 +26,7 @@ pub(crate) struct Caches {
     /// Of defined types.
     underlying: SideTable<TypeId, TypeId>,
     layouts: SideTable<TypeId, Option<Layout>>,
+    nesting: SideTable<TypeId, u32>,
     offsets: SideTable<TypeId, Arc<[u64]>>,
     comparable: FxHashMap<(TypeId, bool), Result<(), TypeId>>,
     /// Only look-ups that went into embedded fields.

@@ -17,7 +17,7 @@ fn long_chains_of_declarations_do_not_overflow_the_stack() {
     Program::valid(&(lines(5000, |n, next| format!("const c{n} = c{next} + 1")) + "const c5000 = 0"));
     Program::valid(&(lines(5000, |n, next| format!("var v{n} = v{next}")) + "var v5000 = 0"));
     Program::valid(
-        &(lines(5000, |n, next| format!("type t{n} struct{{ t{next} }}"))
+        &(lines(5000, |n, next| format!("type t{n} struct{{ *t{next} }}"))
             + "type t5000 struct{ x int }\nvar _ = t0{}.x"),
     );
 }
@@ -64,6 +64,14 @@ fn exponentially_many_types_are_refused() {
     let fields = |next| lines(50, |n, _| format!("f{n} t{next}[[{n}]P]"));
     let branching = lines(20, |n, next| format!("type t{n}[P any] = struct{{\n{}}}", fields(next)));
     assert_refused(&(branching + "type t20[P any] = *P"), "types are too complex");
+}
+
+#[test]
+fn values_nest_at_most_1000_deep() {
+    let nested =
+        |depth| lines(depth, |n, next| format!("type t{next} struct{{ inner t{n} }}")) + "type t0 int";
+    Program::valid(&nested(1000));
+    assert_refused(&nested(1001), "nested more than 1000 deep");
 }
 
 #[test]
