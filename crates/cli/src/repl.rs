@@ -37,23 +37,26 @@ pub fn run(args: &Args) -> ExitCode {
     let engine = args.flags.engine();
     let mut store = Store::new(&engine, args.flags.limits());
     store.set_args(["repl"]);
-    let (interrupter, is_running) = (store.interrupter(), Arc::new(AtomicBool::new(false)));
     let repl = match Session::new(args.flags.build.linker(&engine), store) {
-        Ok(session) => {
-            Repl { session: session.into(), is_running: is_running.clone(), fuel: args.flags.fuel }
-        }
+        Ok(session) => Repl { session: session.into(), is_running: Arc::default(), fuel: args.flags.fuel },
         Err(error) => return report::error(&error),
     };
-    let on_ctrl_c =
-        move || is_running.load(Ordering::SeqCst).then(|| interrupter.interrupt()).unwrap_or_default();
-    if let Err(error) = ctrlc::set_handler(on_ctrl_c) {
-        return report::failure(&format!("cannot catch Ctrl-C: {error}"));
-    }
     let outcome = if std::io::stdin().is_terminal() { repl.edit() } else { repl.read_pipe() };
     outcome.unwrap_or_else(|error| report::failure(&format!("cannot read input: {error}")))
 }
 
 impl Repl {
+    fn catch_ctrl_c(&self) -> std::io::Result<()> {
+        let (interrupter, is_running) =
+            (self.session.borrow_mut().store().interrupter(), self.is_running.clone());
+        let on_ctrl_c = move || {
+            if is_running.load(Ordering::SeqCst) {
+                interrupter.interrupt();
+            }
+        };
+        ctrlc::set_handler(on_ctrl_c).map_err(std::io::Error::other)
+    }
+
     /// Adds a line to `input`, and runs it if that completes it. Breaks when the code calls `os.Exit`.
     fn feed(&self, input: &mut String, line: &str) -> ControlFlow<ExitCode> {
         input.extend([line, "\n"]);
@@ -80,6 +83,7 @@ impl Repl {
     }
 
     fn read_pipe(&self) -> Result<ExitCode, ReadlineError> {
+        self.catch_ctrl_c()?;
         let mut input = String::new();
         for line in std::io::stdin().lock().split(b'\n') {
             let line = String::from_utf8_lossy(&line?).into_owned();
@@ -98,6 +102,8 @@ impl Repl {
             .max_history_size(1000)?;
         let mut editor = Editor::<&Repl, FileHistory>::with_config(config.build())?;
         editor.set_helper(Some(self));
+        // Making the editor replaces the signal's handler, so this comes after it.
+        self.catch_ctrl_c()?;
         // History is a convenience, so a home that cannot be read or written is no error.
         let history = std::env::home_dir().map(|home| home.join(".gyre_history"));
         history.iter().for_each(|path| _ = editor.load_history(path));
@@ -109,6 +115,10 @@ impl Repl {
                     history.iter().for_each(|path| _ = editor.append_history(path));
                     if let ControlFlow::Break(status) = self.feed(&mut input, &line) {
                         return Ok(status);
+                    }
+                    // A row of spaces wraps only after an unfinished line, which the prompt would overwrite.
+                    if let Some((columns, _)) = editor.dimensions() {
+                        report::print(&format!("{}\r", " ".repeat(columns.into())));
                     }
                 }
                 Err(ReadlineError::Interrupted) => input.clear(),

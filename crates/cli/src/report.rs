@@ -13,7 +13,8 @@ const CRASHED: u8 = 2;
 const REACHED_LIMIT: u8 = 3;
 
 pub fn print(text: &str) {
-    _ = std::io::stdout().write_all(text.as_bytes());
+    let mut stdout = std::io::stdout();
+    _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
 }
 
 pub fn print_error(text: &str) {

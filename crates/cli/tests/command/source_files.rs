@@ -24,10 +24,12 @@ fn every_form_of_a_file_means_the_same() {
 }
 
 #[test]
-fn a_legacy_code_page_is_named() {
+fn a_legacy_code_page_or_line_ending_is_named() {
     let project = Project::new(&[]);
     project.write("a.go", b"package main\n\n// caf\xe9\n");
-    project.gyre("check a.go").fails(1, "a.go:3:7: invalid UTF-8 encoding").fails(1, "code page");
+    project.gyre("run a.go").fails(1, "a.go:3:7: invalid UTF-8 encoding").fails(1, "code page");
+    project.write("a.go", "package main\r\rfunc main() {}\r");
+    project.gyre("run a.go").fails(1, "lines end in a carriage return alone");
 }
 
 #[test]

@@ -143,7 +143,7 @@ impl Loader<'_> {
         // Traces and reflection show the path, so a package that has none of its own goes by its name.
         let is_nameless =
             root.import_path == LOOSE_FILES && self.catalogue.trusted(&root.header.name).is_none();
-        if root.header.name == "main" || is_nameless && root.header.name != "unsafe" {
+        if root.header.name == "main" || is_nameless && !matches!(&*root.header.name, "" | "unsafe") {
             root.header.path = root.header.name.clone();
         }
         self.root_path = root.header.path.clone();

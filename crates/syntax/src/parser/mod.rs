@@ -38,6 +38,11 @@ pub fn parse(sources: &Sources, source: Arc<SourceFile>, mode: Mode) -> (File, V
     let Parser { mut scanner, tree, .. } = parser;
     let mut diagnostics = std::mem::take(&mut scanner.diagnostics);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    if let Some(first) =
+        diagnostics.first_mut().filter(|_| source.text().contains('\r') && !source.text().contains('\n'))
+    {
+        first.help = Some("the file's lines end in a carriage return alone; save it with LF or CRLF".into());
+    }
     let directives = std::mem::take(&mut scanner.directives);
     source.line_directives.get_or_init(|| std::mem::take(&mut scanner.line_directives));
     drop(scanner);
