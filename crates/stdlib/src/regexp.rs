@@ -73,7 +73,12 @@ fn literal_prefix(ctx: &mut Ctx, cell: *mut u8) -> Result<(GoStr, bool), Fault> 
     while complete && let Some(hir) = pending.pop() {
         match hir.kind() {
             HirKind::Empty => {}
-            HirKind::Literal(literal) => prefix.extend_from_slice(&literal.0),
+            HirKind::Literal(literal) => {
+                // U+FFFD also matches other bytes than its own.
+                let stop = memchr::memmem::find(&literal.0, "\u{FFFD}".as_bytes());
+                prefix.extend_from_slice(&literal.0[..stop.unwrap_or(literal.0.len())]);
+                complete = stop.is_none();
+            }
             HirKind::Capture(group) => pending.push(&group.sub),
             HirKind::Concat(parts) => pending.extend(parts.iter().rev()),
             HirKind::Look(Look::Start) if prefix.is_empty() => anchored = true,

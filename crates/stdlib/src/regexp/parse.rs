@@ -3,6 +3,8 @@
 //! The `regex` crate's own syntax is close but not the same: its classes nest and are Unicode by default, and
 //! it has no `\Q`, no octal escapes and no literal `{`.
 
+use std::collections::HashMap;
+
 use regex_syntax::hir::{Capture, Class, ClassUnicode, Hir, Look, Repetition};
 
 use super::class;
@@ -11,6 +13,7 @@ const MOST_REPEATS: u32 = 1000;
 const DEEPEST: usize = 1000;
 /// The most characters and operators, with counted repeats written out.
 const LARGEST: usize = 3_000_000;
+const MOST_RANGES: usize = 16_000_000;
 
 pub struct Parsed {
     pub hir: Hir,
@@ -90,6 +93,9 @@ struct Parser<'a> {
     enclosing: Vec<Group>,
     names: Vec<String>,
     has_replacement: bool,
+    /// The Unicode classes met so far, which are slow to look up.
+    known: HashMap<&'a str, Option<ClassUnicode>>,
+    ranges: usize,
 }
 
 /// An error is the whole message.
@@ -108,6 +114,8 @@ pub fn parse(source: &[u8], posix: bool) -> Result<Parsed, Vec<u8>> {
         enclosing: Vec::new(),
         names: vec![String::new()],
         has_replacement: false,
+        known: HashMap::new(),
+        ranges: 0,
     };
     parser.run().map_err(|(problem, text)| message(problem, text.as_bytes()))
 }
@@ -132,6 +140,9 @@ impl<'a> Parser<'a> {
     fn run(mut self) -> Outcome<'a, Parsed> {
         let mut last_repeat = None;
         while !self.rest.is_empty() {
+            if self.ranges > MOST_RANGES || self.group.sequence.len() > LARGEST {
+                return Err(("expression too large", self.whole));
+            }
             let start = self.rest;
             last_repeat = match self.repeat_operator() {
                 Some(bounds) => self.repeat(bounds, start, last_repeat).map(|()| Some(start))?,
@@ -143,7 +154,7 @@ impl<'a> Parser<'a> {
         }
         let root = std::mem::take(&mut self.group).finish();
         let Node { hir, size, .. } = self.bounded(root)?;
-        Ok(Parsed { hir, names: self.names, size, has_replacement: self.has_replacement })
+        Ok(Parsed { hir, names: self.names, size: size + self.ranges, has_replacement: self.has_replacement })
     }
 
     fn bounded(&self, node: Node) -> Outcome<'a, Node> {
@@ -163,6 +174,7 @@ impl<'a> Parser<'a> {
     }
 
     fn push_class(&mut self, set: ClassUnicode) {
+        self.ranges += set.ranges().len();
         self.has_replacement |=
             set.iter().any(|range| (range.start()..=range.end()).contains(&char::REPLACEMENT_CHARACTER));
         self.group.sequence.push(Node::leaf(Hir::class(Class::Unicode(set))));
@@ -374,7 +386,11 @@ impl<'a> Parser<'a> {
             self.next();
             name = &self.since(start)[2..];
         }
-        let set = class::named(name.strip_prefix('^').unwrap_or(name));
+        let set = self
+            .known
+            .entry(name)
+            .or_insert_with(|| class::named(name.strip_prefix('^').unwrap_or(name)))
+            .clone();
         let set = set.ok_or(("invalid character class range", self.since(start)))?;
         Ok(Some(self.adjusted(set, (letter == 'P') != name.starts_with('^'))))
     }

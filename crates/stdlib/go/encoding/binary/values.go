@@ -15,19 +15,34 @@ func typeSize(t reflect.Type) int {
 	case kind == reflect.Array:
 		return repeatedSize(t.Elem(), t.Len())
 	case kind == reflect.Struct:
-		total := 0
-		for i := range t.NumField() {
-			size := typeSize(t.Field(i).Type)
-			if size < 0 {
-				return -1
-			}
-			total += size
-		}
-		return total
+		return layoutOf(t).size
 	case kind == reflect.Int || kind == reflect.Uint || kind == reflect.Uintptr || kind > reflect.Complex128:
 		return -1
 	}
 	return int(t.Size())
+}
+
+type layout struct {
+	size  int
+	blank []bool
+}
+
+// layouts needs no lock: an entry is stored whole, and any two for one type are the same.
+var layouts = map[reflect.Type]layout{}
+
+func layoutOf(t reflect.Type) layout {
+	l, known := layouts[t]
+	if !known {
+		for i := 0; i < t.NumField() && l.size >= 0; i++ {
+			field := t.Field(i)
+			size := typeSize(field.Type)
+			if l.size, l.blank = l.size+size, append(l.blank, field.Name == "_"); size < 0 {
+				l.size = -1
+			}
+		}
+		layouts[t] = l
+	}
+	return l
 }
 
 func repeatedSize(element reflect.Type, count int) int {
@@ -125,8 +140,8 @@ func (t *tape) walk(v reflect.Value, decoding bool) {
 			t.walk(v.Index(i), decoding)
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
-			if field := v.Field(i); field.CanSet() || v.Type().Field(i).Name != "_" {
+		for i, blank := range layoutOf(v.Type()).blank {
+			if field := v.Field(i); !blank {
 				t.walk(field, decoding)
 			} else if padding := t.advance(valueSize(field)); !decoding {
 				clear(padding)

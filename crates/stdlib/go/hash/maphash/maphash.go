@@ -109,7 +109,10 @@ func Comparable[T comparable](seed Seed, v T) uint64 {
 	return start(seed).value(reflect.ValueOf(v)).sum()
 }
 
-func WriteComparable[T comparable](h *Hash, x T) { h.stream = h.seeded().value(reflect.ValueOf(x)) }
+func WriteComparable[T comparable](h *Hash, x T) {
+	s := h.seeded()
+	h.stream = s.word(s.length).value(reflect.ValueOf(x))
+}
 
 // Hash is a hash in progress. The zero value picks a random seed at first use.
 type Hash struct {

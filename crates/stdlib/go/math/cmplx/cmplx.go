@@ -143,8 +143,14 @@ func Tanh(x complex128) complex128 {
 }
 
 func Sin(x complex128) complex128 { return timesI(Sinh(overI(x))) }
-func Cos(x complex128) complex128 { return Cosh(overI(x)) }
 func Tan(x complex128) complex128 { return overI(Tanh(timesI(x))) }
+
+func Cos(x complex128) complex128 {
+	if real(x) == 0 && imag(x) != imag(x) {
+		return complex(imag(x), 0)
+	}
+	return Cosh(overI(x))
+}
 
 func Cot(x complex128) complex128 {
 	sin, sinh := math.Sin(real(x)), math.Sinh(imag(x))
@@ -209,7 +215,7 @@ func Atan(x complex128) complex128 {
 	square := re * re
 	ratio := (square + (im+1)*(im+1)) / (square + (im-1)*(im-1))
 	angle := 0.5 * math.Atan2(2*re, 1-square-im*im)
-	if re == 0 {
+	if math.Abs(angle) == math.Pi/2 {
 		angle = -angle // the side of the cut that Go takes
 	}
 	return complex(angle, 0.25*math.Log(ratio))

@@ -242,6 +242,9 @@ func (u *URL) join(elem []string) (*URL, error) {
 		joined = joined[1:]
 	}
 	last := base
+	if last == "" {
+		last = "/"
+	}
 	if len(elem) > 0 {
 		last = elem[len(elem)-1]
 	}
