@@ -169,19 +169,22 @@ func shiftRight(z, x magnitude, n uint) magnitude {
 	return trimmed(z)
 }
 
-// power returns new memory.
-func power(x, exponent magnitude) magnitude {
+// power returns new memory. The modulus may be nil.
+func power(x, exponent, modulus magnitude) magnitude {
 	result := magnitude{1}
 	for i := bitLength(exponent) - 1; i >= 0; i-- {
 		if result = multiply(result, result, result); bitAt(exponent, i) != 0 {
 			result = multiply(result, result, x)
+		}
+		if modulus != nil {
+			result = remainder(result, result, modulus)
 		}
 	}
 	return result
 }
 
 func smallPower(base Word, exponent int) magnitude {
-	return power(magnitude{base}, setWord(nil, uint64(exponent)))
+	return power(magnitude{base}, setWord(nil, uint64(exponent)), nil)
 }
 
 func digitsOf(x magnitude, base int) string {

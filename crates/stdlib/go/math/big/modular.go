@@ -7,7 +7,7 @@ func (z *Int) Exp(x, y, m *Int) *Int {
 		if y.neg {
 			return z.SetInt64(1)
 		}
-		return z.assign(x.neg && y.Bit(0) != 0, power(x.abs, y.abs))
+		return z.assign(x.neg && y.Bit(0) != 0, power(x.abs, y.abs, nil))
 	}
 	if x.neg {
 		x = new(Int).Mod(x, m)
@@ -16,6 +16,10 @@ func (z *Int) Exp(x, y, m *Int) *Int {
 		if x = new(Int).ModInverse(x, m); x == nil {
 			return nil
 		}
+	}
+	// A native cannot be interrupted, so a very long computation stays in Go.
+	if len(m.abs)*len(m.abs) > 1<<21/max(len(y.abs), 1) {
+		return z.SetBits(power(remainder(nil, x.abs, m.abs), y.abs, m.abs))
 	}
 	abs := room(z.abs, len(m.abs))
 	return z.assign(false, abs[:powerModWords(abs, x.abs, y.abs, m.abs)])
