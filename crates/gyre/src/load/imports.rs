@@ -14,15 +14,13 @@ use super::{Entry, LOOSE_FILES, Loader, Origin, Package};
 pub(super) const USE_GO: &str = "run this program with the go command instead";
 
 /// Standard packages that need parts of Go's own runtime, so that trying their source is pointless.
-const UNSUPPORTED: [&str; 12] = [
+const UNSUPPORTED: [&str; 10] = [
     "crypto/tls",
     "expvar",
     "log/syslog",
-    "net",
     "net/http",
     "net/rpc",
     "net/smtp",
-    "os/user",
     "plugin",
     "runtime/cgo",
     "runtime/pprof",

@@ -15,17 +15,17 @@ type Value struct {
 	flag
 }
 
-// flag holds a Kind in its low bits.
+// flag holds a Kind in its low bits. Libraries such as go-spew reach in, and rely on its name and bits.
 type flag uintptr
 
 const (
 	kindBits flag = 1<<5 - 1
-	indirect flag = 1 << (iota + 4)
-	addressable
 	// hidden marks what came through an unexported field.
-	hidden
+	hidden flag = 1 << (iota + 4)
 	// hiddenEmbedded marks an unexported embedded field, whose exported fields are accessible.
 	hiddenEmbedded
+	indirect
+	addressable
 
 	readOnly = hidden | hiddenEmbedded
 )

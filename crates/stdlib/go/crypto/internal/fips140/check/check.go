@@ -1,0 +1,2 @@
+// Package check would verify the binary in FIPS mode.
+package check
