@@ -6,6 +6,8 @@ import (
 	"internal/machine"
 	"maps"
 	"math"
+	"path"
+	"reflect"
 	"runtime"
 	"slices"
 	"strconv"
@@ -231,7 +233,7 @@ func (b *B) runAndPrint() {
 	}
 	if !b.report.begun {
 		b.report.begun = true
-		console.announce("", "goos: "+runtime.GOOS+"\ngoarch: "+runtime.GOARCH+"\n")
+		console.announce("", "goos: "+runtime.GOOS+"\ngoarch: "+runtime.GOARCH+"\npkg: "+packageOf(b.function)+"\n")
 	}
 	if b.streaming = options.verbose; options.verbose {
 		console.announce(b.name, b.name+"\n")
@@ -243,7 +245,9 @@ func (b *B) runAndPrint() {
 			name += "-" + strconv.Itoa(procs)
 		}
 		if measured {
-			b.report.nameWidth = max(b.report.nameWidth, len(name))
+			if len(name) >= b.report.nameWidth {
+				b.report.nameWidth = len(name) + 9
+			}
 			text = fmt.Sprintf("%-*s\t%v", b.report.nameWidth, name, b.result)
 			if options.benchmem || b.showAllocs {
 				text += "\t" + b.result.MemString()
@@ -262,6 +266,12 @@ func (b *B) runAndPrint() {
 	}
 }
 
+func packageOf(function any) string {
+	dir, name := path.Split(runtime.FuncForPC(reflect.ValueOf(function).Pointer()).Name())
+	name, _, _ = strings.Cut(name, ".")
+	return dir + strings.TrimSuffix(strings.ReplaceAll(name, "%2e", "."), "_test")
+}
+
 func runBenchmarks(benchmarks []InternalBenchmark) bool {
 	if options.bench == "" {
 		return true
@@ -269,7 +279,7 @@ func runBenchmarks(benchmarks []InternalBenchmark) bool {
 	root := &B{report: &report{selector: newSelector("bench", options.bench)}}
 	for _, benchmark := range benchmarks {
 		if selected, _ := root.report.selects(benchmark.Name); selected {
-			root.report.nameWidth = max(root.report.nameWidth, len(benchmark.Name)+len("-99"))
+			root.report.nameWidth = max(root.report.nameWidth, len(benchmark.Name)+1)
 		}
 	}
 	for _, benchmark := range benchmarks {
