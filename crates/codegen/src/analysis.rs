@@ -32,7 +32,7 @@ pub(crate) struct Facts {
 pub(crate) struct VariableFacts {
     pub ty: Ty,
     pub needs_cell: bool,
-    /// Where it, or a part of it, is assigned after its declaration.
+    /// Where it, or a part of it, is assigned after its declaration, in order.
     writes: Vec<Pos>,
     last_write: Pos,
     first_capture: Option<Pos>,
@@ -47,7 +47,9 @@ impl VariableFacts {
     }
 
     pub fn is_written_in(&self, span: Span) -> bool {
-        self.writes.iter().any(|pos| (span.start..span.end).contains(pos))
+        self.writes
+            .get(self.writes.partition_point(|&pos| pos < span.start))
+            .is_some_and(|&pos| pos < span.end)
     }
 }
 
@@ -57,7 +59,7 @@ pub(crate) struct FunctionFacts {
     pub has_defer: bool,
     /// One of its deferred calls might recover from a panic.
     pub may_recover: bool,
-    /// Its name, after that of the function around it.
+    /// Its name, after that of the unit's outermost function.
     pub suffix: String,
     /// The number of the last function literal directly inside it.
     pub literals: u32,
@@ -121,6 +123,7 @@ impl Analysis<'_> {
     fn finish(mut self) -> Facts {
         self.facts.outermost = self.close_function();
         for variable in self.facts.variables.values_mut() {
+            variable.writes.sort_unstable();
             if let Some(capture) = variable.first_capture {
                 let is_written_later =
                     variable.last_write > capture || self.has_goto && variable.is_written();
@@ -128,6 +131,16 @@ impl Analysis<'_> {
             }
         }
         self.facts
+    }
+
+    /// Enters a closure. `number` counts it in the function around it, and gives the end of its name.
+    fn open_function(&mut self, is_range_body: bool, number: impl FnOnce(&mut OpenFunction) -> String) {
+        let name = |parent: &mut OpenFunction| parent.facts.suffix.clone() + &number(parent);
+        let facts = FunctionFacts {
+            suffix: self.functions.last_mut().map(name).unwrap_or_default(),
+            ..Default::default()
+        };
+        self.functions.push(OpenFunction { facts, is_range_body, ..OpenFunction::default() });
     }
 
     fn close_function(&mut self) -> FunctionFacts {
@@ -274,13 +287,10 @@ impl Analysis<'_> {
     }
 
     fn literal(&mut self, expr: ExprId, body: &Block) {
-        let is_nested = self.functions.iter().skip(1).any(|function| !function.is_range_body);
-        let parent = &mut self.enclosing_function().facts;
-        parent.literals += 1;
-        let suffix = format!("{}.{}{}", parent.suffix, if is_nested { "" } else { "func" }, parent.literals);
-        self.functions.push(OpenFunction {
-            facts: FunctionFacts { suffix, ..Default::default() },
-            ..Default::default()
+        let prefix = if self.functions.len() > 1 { "" } else { "func" };
+        self.open_function(false, |parent| {
+            parent.facts.literals += 1;
+            format!(".{prefix}{}", parent.facts.literals)
         });
         self.info.literal(expr).into_iter().for_each(|variables| self.signature(variables));
         // What a literal does is no part of the loop around it.
@@ -454,13 +464,10 @@ impl Analysis<'_> {
             targets.clone().for_each(|name| self.define(name, end));
         }
         if is_closure {
-            let parent = self.enclosing_function();
-            parent.range_bodies += 1;
-            let facts = FunctionFacts {
-                suffix: format!("{}-range{}", parent.facts.suffix, parent.range_bodies),
-                ..Default::default()
-            };
-            self.functions.push(OpenFunction { facts, is_range_body: true, ..OpenFunction::default() });
+            self.open_function(true, |parent| {
+                parent.range_bodies += 1;
+                format!("-range{}", parent.range_bodies)
+            });
         }
         self.in_loop(stmt, |this| {
             targets.for_each(

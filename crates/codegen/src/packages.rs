@@ -1,6 +1,7 @@
 //! What belongs to a package as a whole: its variables, and its turn to be initialised.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use gyre_bytecode::{Func, FuncFlags, Image, Ref, Signature, Str, flag};
 use gyre_syntax::Pos;
@@ -155,12 +156,12 @@ impl Compiler {
         let (mut waiting, mut unvisited) = (BTreeMap::new(), vec![root]);
         while let Some(package) = unvisited.pop() {
             let key = (self.checker[package].header.path.clone(), package);
-            if !waiting.contains_key(&key) {
+            if let Entry::Vacant(entry) = waiting.entry(key) {
                 let mut imports = self.checker.imports(package);
                 imports
                     .retain(|&import| import != PackageId::UNSAFE && self.origin(import) != Origin::Bundled);
                 unvisited.extend(&imports);
-                waiting.insert(key, imports);
+                entry.insert(imports);
             }
         }
         let (mut order, mut taken) = (Vec::new(), FxHashSet::default());

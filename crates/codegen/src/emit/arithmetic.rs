@@ -145,6 +145,7 @@ impl Emitter<'_> {
             BinaryOp::And | BinaryOp::Or | BinaryOp::Xor | BinaryOp::AndNot => precision,
             _ => Precision::Exact,
         };
+        self.chain(left, dst, needed);
         let lhs = if ty.is_complex() { self.value(left).reg.into() } else { self.operand_with(left, needed) };
         let rhs = self.right_operand(op, right, needed);
         self.at_expr(expr);

@@ -78,7 +78,7 @@ impl Emitter<'_> {
     /// Evaluates a value that is bound for memory, which keeps only an integer's low bits.
     fn stored_value(&mut self, input: Input, to: Ty, is_entry: bool) -> Value {
         if !to.is_integer() {
-            return if is_entry { self.outside_maps(input, to) } else { self.coerce(input, to) };
+            return if is_entry { self.detached(input, to) } else { self.coerce(input, to) };
         }
         let number = self.operand_with(input, Precision::LowBits);
         Value { reg: self.in_register(number), ty: to }
@@ -218,42 +218,35 @@ impl Emitter<'_> {
     pub(super) fn operator_assignment(&mut self, target: ExprId, op: BinaryOp, value: Option<ExprId>) {
         let (ty, pos) = (self.ty(target), self.code.pos());
         self.order_all([target].into_iter().chain(value));
-        let is_exact = self.view(target).is_some()
-            || self.unit.checks_overflow
-            || matches!(op, BinaryOp::Div | BinaryOp::Rem);
-        let operand = match value {
-            Some(_) if ty.kind == Kind::String => None,
-            Some(value) => Some(self.right_operand(
-                op,
-                value,
-                if is_exact { Precision::Exact } else { Precision::LowBits },
-            )),
-            None => Some(self.one(ty)),
+        let can_panic = self.checks_overflow(ty) || matches!(op, BinaryOp::Div | BinaryOp::Rem);
+        let register = self.view(target);
+        let precision = if register.is_some() { Precision::Exact } else { Precision::LowBits };
+        let operand = |this: &mut Self| match value {
+            Some(value) => {
+                this.right_operand(op, value, if can_panic { Precision::Exact } else { precision })
+            }
+            None => this.one(ty),
         };
-        let mut target = self.target(target);
-        let current = match target {
+        let result = register.unwrap_or_else(|| self.code.alloc(ty.slot_count()));
+        let (target, current, early_operand) = match self.target(target) {
             Target::Blank => return,
-            Target::Place(place) => place,
-            // An entry must not be inserted if the operation, or an operand yet to be read, panics.
-            Target::Entry(entry) if is_exact || operand.is_none() => self.look_up(entry),
+            Target::Place(place) => (Target::Place(place), place, None),
+            // An entry must not be inserted until nothing can panic.
+            Target::Entry(entry) if can_panic || ty.kind == Kind::String => {
+                (Target::Entry(entry), self.look_up(entry), None)
+            }
             Target::Entry(entry) => {
-                let place = self.insert(entry);
-                target = Target::Place(place);
-                place
+                let (operand, place) = (operand(self), self.insert(entry));
+                (Target::Place(place), place, Some(operand))
             }
         };
-        let (result, precision) = match current.location {
-            Location::Registers(reg) => (reg, Precision::Exact),
-            _ => (self.code.alloc(ty.slot_count()), Precision::LowBits),
-        };
-        match (operand, value) {
-            (Some(operand), _) => {
+        match value.filter(|_| ty.kind == Kind::String) {
+            Some(suffix) => self.concatenate(Some(current), suffix, result),
+            None => {
                 self.load(result, current);
+                let operand = early_operand.unwrap_or_else(|| operand(self));
                 self.code.set_pos(pos);
                 self.operate(op, ty, result, result.into(), operand, precision);
-            }
-            (None, value) => {
-                value.into_iter().for_each(|suffix| self.concatenate(Some(current), suffix, result))
             }
         }
         self.put(target, Value { reg: result, ty });
@@ -269,13 +262,15 @@ impl Emitter<'_> {
 
     pub(super) fn var_spec(&mut self, spec: &VarSpec) {
         let names: SmallVec<[ExprId; 4]> = spec.names.iter().map(|name| name.id).collect();
-        if !spec.values.is_empty() {
-            return self.define(&names, &spec.values);
-        }
-        names
-            .into_iter()
-            .filter_map(|name| self.info.object(name))
-            .for_each(|object| self.declare_zero(object));
+        self.declaring(&names, |this| {
+            if !spec.values.is_empty() {
+                return this.define(&names, &spec.values);
+            }
+            names
+                .iter()
+                .filter_map(|&name| this.info.object(name))
+                .for_each(|object| this.declare_zero(object));
+        });
     }
 
     pub(super) fn define(&mut self, names: &[ExprId], values: &[ExprId]) {

@@ -1,6 +1,6 @@
 //! Calls: of functions, methods and function values, and of the runtime.
 
-use gyre_bytecode::{Kind, Op, Operand, Reg, Signature, Window};
+use gyre_bytecode::{Kind, Op, Operand, Reg, Signature, Window, flag};
 use gyre_syntax::ast::{ExprId, ExprKind};
 use gyre_types::{Mode, ObjectId, ObjectKind, Target, TypeList};
 use smallvec::SmallVec;
@@ -172,7 +172,7 @@ impl Emitter<'_> {
 
     /// Evaluates the arguments of a call into the slots from `dst`.
     pub(super) fn arguments(&mut self, func: Ty, inputs: Inputs, is_spread: bool, mut dst: Reg) {
-        let is_gathered = func.has(gyre_bytecode::flag::VARIADIC) && !is_spread;
+        let is_gathered = func.has(flag::VARIADIC) && !is_spread;
         for (index, &param) in func.params.iter().enumerate() {
             if is_gathered && index + 1 == func.params.len() {
                 self.scoped(|this| this.gather(param.element(), &inputs[index..], dst));

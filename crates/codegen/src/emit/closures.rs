@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use gyre_bytecode::{Access, Address, Func, Ref, Reg, Scalar, Signature};
+use gyre_bytecode::{Access, AccessKind, Address, Func, Ref, Reg, Scalar, Signature};
 use gyre_syntax::ast::ExprId;
 use gyre_types::{Mode, ObjectId};
 
@@ -18,7 +18,7 @@ use crate::methods::Wrapper;
 
 /// The most words that one instruction loads or stores.
 const WIDEST_TRANSFER: usize = 3;
-const CAPTURE: Access = Access { kind: gyre_bytecode::AccessKind::Any, place: 0, immutable: true };
+const CAPTURE: Access = Access { kind: AccessKind::Any, place: 0, immutable: true };
 
 /// The registers that a closure will hold, each with whether it may be a pointer.
 #[derive(Default)]
@@ -73,15 +73,12 @@ impl Emitter<'_> {
         first
     }
 
-    pub(super) fn capture_variables(&self, variables: &[ObjectId]) -> Captures {
+    pub(super) fn capture_variables(&mut self, variables: &[ObjectId]) -> Captures {
         let mut captures = Captures::default();
         for &object in variables {
-            let place = self.variables[&object].place;
-            match (self.cell(object), place.location) {
-                (Some(cell), _) => captures.add_pointer(cell),
-                (None, super::memory::Location::Registers(reg)) => captures.add(Value { reg, ty: place.ty }),
-                // Analysis gives a cell to whatever is captured and cannot be in registers.
-                (None, _) => {}
+            match self.cell(object) {
+                Some(cell) => captures.add_pointer(cell),
+                None => captures.add(self.read(self.variables[&object].place)),
             }
         }
         captures

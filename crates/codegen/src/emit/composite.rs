@@ -3,12 +3,13 @@
 //! One that lives in memory is flattened, with the literals nested in it, into a list of parts. Where many
 //! of them are constants, those become one copy from the image.
 
-use gyre_bytecode::{Address, Kind, Operand, Reg};
+use gyre_bytecode::{Address, Kind, Operand, Reg, Width};
 use gyre_syntax::ast::{Element, ExprId, ExprKind};
 use gyre_syntax::with_stack;
 use smallvec::SmallVec;
 
 use super::Emitter;
+use super::assign::Target;
 use super::memory::{Location, Place, Region};
 use super::value::{Classify, Input};
 use crate::Ty;
@@ -65,7 +66,7 @@ impl Emitter<'_> {
                 }
                 this.fill_literal(place, elements);
             }
-            _ => this.assign(super::assign::Target::Place(place), input),
+            _ => this.assign(Target::Place(place), input),
         });
     }
 
@@ -190,7 +191,7 @@ impl Emitter<'_> {
                 .unwrap_or_default();
             for (leaf, word) in place.ty.leaves.iter().zip(words) {
                 let offset = byte_offset(place) - byte_offset(whole) + leaf.offset as usize;
-                let bits = gyre_bytecode::Width { signed: false, ..leaf.scalar.width() }.wrap(word);
+                let bits = Width { signed: false, ..leaf.scalar.width() }.wrap(word);
                 table[offset / 8] |= bits << (offset % 8 * 8);
             }
         }

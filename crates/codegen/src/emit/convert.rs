@@ -5,7 +5,7 @@ use gyre_syntax::ast::ExprId;
 
 use super::Emitter;
 use super::arithmetic::Precision;
-use super::value::{Classify, Slots, Value};
+use super::value::{Classify, Value};
 use crate::Ty;
 
 /// Whether every integer of one width has the same register form in the other.
@@ -36,8 +36,7 @@ impl Emitter<'_> {
         match self.constant(operand) {
             // A constant converted to a type parameter.
             Some(constant) if is_number(to) || from.kind == to.kind => {
-                let words = self.constant_words(constant, to);
-                return self.fill(dst, &words.into_iter().map(Operand::Const).collect::<Slots>());
+                return self.constant_into(constant, to, dst);
             }
             _ if from.is_integer() && to.is_integer() => {
                 let precision = if to.size <= from.size { Precision::LowBits } else { Precision::Exact };

@@ -13,7 +13,7 @@ use super::calls::Code;
 use super::closures::{Captures, relocated};
 use super::function::ResultVariable;
 use super::memory::{Place, Region};
-use super::value::{Classify, Input, Inputs, Value};
+use super::value::{Input, Inputs, Value};
 use crate::functions::Direct;
 
 /// What the landing needs of one result, as offsets in the frame's local.
@@ -60,12 +60,10 @@ impl Emitter<'_> {
             Code::Closure(closure) if takes_nothing => return closure,
             _ => {
                 let (callee, mut captures) = self.capture_callee(callee);
-                let (skipped, mut reg) = (captures.len(), self.code.alloc(callee.parameter_slots()));
+                let (skipped, reg) = (captures.len(), self.code.alloc(callee.parameter_slots()));
                 self.arguments(callee.ty, inputs, ellipsis.is_some(), reg);
-                for &ty in callee.ty.params.iter() {
-                    captures.add(self.lasting(Value { reg, ty }));
-                    reg = reg + ty.slot_count();
-                }
+                Value::consecutive(reg, &callee.ty.params)
+                    .for_each(|argument| captures.add(self.lasting(argument)));
                 self.make_thunk(call, role, &captures, thunk, |inner, first| {
                     let count = callee.parameter_slots();
                     inner.invoke(relocated(callee, first), |inner, dst| {
@@ -89,17 +87,9 @@ impl Emitter<'_> {
             captures.add(self.lasting(value));
             types.push(ty);
         }
-        self.make_thunk(call, role, &captures, dst, |inner, mut reg| {
-            let take = |ty: crate::Ty| {
-                Input::Value(Value {
-                    reg: {
-                        let next = reg + ty.slot_count();
-                        std::mem::replace(&mut reg, next)
-                    },
-                    ty,
-                })
-            };
-            let (inputs, result) = (types.into_iter().map(take).collect::<Inputs>(), inner.code.alloc(2));
+        self.make_thunk(call, role, &captures, dst, |inner, first| {
+            let inputs: Inputs = Value::consecutive(first, &types).map(Input::Value).collect();
+            let result = inner.code.alloc(2);
             inner.builtin_statement(call, builtin, &inputs, result);
         });
     }

@@ -172,6 +172,11 @@ impl<'a> Emitter<'a> {
         Value { reg, ty: to }
     }
 
+    /// As [`coerce`](Self::coerce), but no later write to memory can change the value.
+    pub(super) fn detached(&mut self, input: Input, to: Ty) -> Value {
+        if to.in_memory() { self.own(input, to) } else { self.coerce(input, to) }
+    }
+
     /// Whether evaluating an input makes a value that is no part of any variable.
     pub(super) fn is_fresh(&self, input: Input) -> bool {
         let Input::Expr(expr) = input else { return false };
@@ -225,8 +230,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn compute(&mut self, expr: ExprId, dst: Reg) {
         let (mark, ty) = (self.mark(), self.ty(expr));
         if let Some(constant) = self.constant(expr) {
-            let words = self.constant_words(constant, ty);
-            return self.fill(dst, &words.into_iter().map(Operand::Const).collect::<super::value::Slots>());
+            return self.constant_into(constant, ty, dst);
         } else if self.is_nil(expr) {
             return self.code.clear(dst, ty.slot_count());
         } else if let Some(reg) = self.view(expr) {
@@ -261,6 +265,13 @@ impl<'a> Emitter<'a> {
             ExprKind::Slice { base, low, high, max, .. } => self.slice(expr, base, [low, high, max], dst),
             _ if self.names_function(expr) => self.function_value(expr, dst),
             _ => {
+                if let ExprKind::Selector { base, .. } = self.tree[expr].kind
+                    && self.info.selection(expr).is_some()
+                    && self.ty(base).kind == Kind::Pointer
+                    && self.ty(expr).is_scalar()
+                {
+                    self.chain(base, dst, Precision::Exact);
+                }
                 let place = self.operand_place(expr);
                 self.load(dst, place);
             }

@@ -3,7 +3,7 @@
 //! Every loop is rotated: the condition is tested once before it, and again at its end as the back edge. A
 //! counted loop ends in `ForLoop`, which reads its index and limit afresh, so the body may assign either.
 
-use gyre_bytecode::{Cond, Counting, Label, LoopHint, Reg, Scalar};
+use gyre_bytecode::{Cond, Counting, Kind, Label, LoopHint, Reg, Scalar};
 use gyre_syntax::ast::{BinaryOp, Block, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 use gyre_syntax::{Name, Node, Span, with_stack};
 use gyre_types::{Builtin, Mode, ObjectId};
@@ -185,9 +185,7 @@ impl Emitter<'_> {
 
     /// Whether an expression that has been evaluated once has the same value all through `span`.
     fn is_invariant(&self, expr: ExprId, span: Span) -> bool {
-        let is_sequence = |operand: ExprId| {
-            matches!(self.ty(operand).kind, gyre_bytecode::Kind::Slice | gyre_bytecode::Kind::String)
-        };
+        let is_sequence = |operand: ExprId| matches!(self.ty(operand).kind, Kind::Slice | Kind::String);
         self.constant(expr).is_some()
             || with_stack(|| match self.tree[expr].kind {
                 ExprKind::Name(_) => self.is_fixed_in(expr, span),

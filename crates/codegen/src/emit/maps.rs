@@ -4,6 +4,7 @@ use gyre_bytecode::{Access, Address, Kind, Reg, Scalar, ZERO_BYTES, flag, zeroes
 use gyre_syntax::ast::{Element, ExprId};
 
 use super::Emitter;
+use super::assign::Target;
 use super::memory::Place;
 use super::value::{Input, Slots, Value, Values};
 use crate::Ty;
@@ -37,15 +38,10 @@ impl Emitter<'_> {
         self.runtime(name, arguments)
     }
 
-    /// Evaluates the operands of an entry that may be inserted.
+    /// Evaluates the operands of an entry that may be inserted, which can move the values that the map holds.
     pub(super) fn entry(&mut self, map: Input, key: Input) -> Entry {
         let map = self.evaluate(map);
-        Entry { map, key: self.outside_maps(key, key_type(map.ty)) }
-    }
-
-    /// Evaluates a key or a value into memory that an insertion cannot move.
-    pub(super) fn outside_maps(&mut self, input: Input, ty: Ty) -> Value {
-        if ty.in_memory() { self.own(input, ty) } else { self.coerce(input, ty) }
+        Entry { map, key: self.detached(key, key_type(map.ty)) }
     }
 
     /// Evaluates the operands of an entry that is only looked for, so its key is not kept.
@@ -121,7 +117,7 @@ impl Emitter<'_> {
                 this.order_all([key, value]);
                 let entry = this.entry(Value { reg: dst, ty }.into(), key.into());
                 this.at_expr(key);
-                this.assign(super::assign::Target::Entry(entry), value.into());
+                this.assign(Target::Entry(entry), value.into());
             });
         }
     }

@@ -60,7 +60,7 @@ use self::memory::Locals;
 use self::order::Order;
 use self::range_func::RangeBody;
 use self::stmt::Breakable;
-use self::variables::Variable;
+use self::variables::{SpillChunk, Variable};
 use crate::functions::NO_JOB;
 use crate::unit::Unit;
 use crate::{Compiler, Ty};
@@ -79,6 +79,7 @@ struct Emitter<'a> {
     /// The name of the unit's outermost function, which the names of its closures extend.
     unit_name: Str,
     variables: FxHashMap<ObjectId, Variable>,
+    spill_chunk: Option<SpillChunk>,
     locals: Locals,
     order: Order,
     /// The first register of the variable that is being assigned, which its new value may still read.
@@ -135,6 +136,7 @@ impl<'a> Emitter<'a> {
             code: Builder::new(func, declared),
             unit_name: func.name,
             variables: FxHashMap::default(),
+            spill_chunk: None,
             locals: Locals::default(),
             order: Order::default(),
             overwritten: None,
@@ -206,7 +208,7 @@ impl<'a> Emitter<'a> {
             | ExprKind::Slice { lbrack: pos, .. }
             | ExprKind::Assert { dot: pos, .. }
             | ExprKind::Composite { lbrace: pos, .. } => pos,
-            ExprKind::Selector { field, .. } => field.pos,
+            ExprKind::Selector { base, .. } => self.tree[base].span.end,
             _ => self.tree[expr].span.start,
         });
     }
@@ -232,6 +234,7 @@ impl<'a> Emitter<'a> {
     fn release(&mut self, mark: Mark) {
         self.code.release(mark.register);
         self.locals.release(mark.locals);
+        self.spill_chunk.take_if(|chunk| chunk.pointer >= mark.register);
     }
 
     /// Frees afterwards the registers and locals that `write` takes.

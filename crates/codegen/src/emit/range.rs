@@ -14,6 +14,7 @@ use super::compare::Branch;
 use super::loops::Loop;
 use super::memory::{Place, Region};
 use super::value::{Classify, Input, Inputs, Value};
+use crate::Ty;
 
 /// The words of the runtime's map iterator.
 const MAP_ITERATOR_WORDS: usize = 4;
@@ -125,7 +126,7 @@ impl Emitter<'_> {
         });
     }
 
-    fn range_items(&mut self, range: Range, items: Reg, elem: crate::Ty, region: Region) {
+    fn range_items(&mut self, range: Range, items: Reg, elem: Ty, region: Region) {
         let int = self.predeclared(TypeId::INT);
         self.count_up(range, UPWARD, items + 1, |index| {
             [Place::registers(index, int), Place::element(items, index, elem, region)].into()

@@ -17,7 +17,7 @@ use super::function::Results;
 use super::memory::{Place, Region};
 use super::range::Range;
 use super::stmt::{Breakable, Jump};
-use super::value::{Classify, Value};
+use super::value::Value;
 use crate::Ty;
 
 /// The states of a loop, as the runtime's `panicRangeState` knows them.
@@ -129,10 +129,7 @@ impl Emitter<'_> {
             this.branch_on_word(Branch::if_true(is_ready), old, state::READY as u64);
             this.runtime_panic("panicRangeState", slots![old]);
         });
-        let parameter = |next: &mut Reg, &ty: &Ty| {
-            Some(Place::of(Value { reg: std::mem::replace(next, *next + ty.slot_count()), ty }))
-        };
-        let places: Vec<Place> = ty.params.iter().scan(Reg::PARAMS, parameter).collect();
+        let places: Vec<Place> = Value::consecutive(Reg::PARAMS, &ty.params).map(Place::of).collect();
         self.skippable(|this, exit| {
             this.skippable(|this, next| {
                 this.breakables.push(Breakable { label: range.this_loop.label, exit, next: Some(next) });

@@ -10,6 +10,9 @@ use super::memory::{Place, Region};
 use super::value::{Classify, Input, Value, Values, is_among};
 use crate::Ty;
 
+/// An `append` with more arguments than this gathers them into a slice first.
+const MAX_INLINE_APPEND: usize = 64;
+
 impl Emitter<'_> {
     /// Evaluates an index or a size, which may be a constant of any numeric type.
     pub(super) fn index_operand(&mut self, input: impl Into<Input>) -> Operand {
@@ -155,6 +158,11 @@ impl Emitter<'_> {
         if is_spread {
             return self.append_slice(expr, inputs[0], inputs[1], dst);
         }
+        if inputs.len() > MAX_INLINE_APPEND {
+            let more = self.code.alloc(3);
+            self.gather(elem, &inputs[1..], more);
+            return self.append_slice(expr, inputs[0], Value { reg: more, ty }.into(), dst);
+        }
         let slice = if self.overwritten == Some(dst) {
             self.coerce(inputs[0], ty).reg
         } else {
@@ -208,18 +216,19 @@ impl Emitter<'_> {
         end
     }
 
-    /// For `append(s, make([]T, n)...)`, which needs no temporary slice: the `make`, and `n`.
+    /// The `s` and `n` of `append(s, make([]T, n)...)`, which needs no temporary slice.
     pub(super) fn appended_zeroes(&self, expr: ExprId) -> Option<(ExprId, ExprId)> {
-        let second_of = |call: ExprId, builtin: Builtin, is_spread: bool| match &self.tree[call].kind {
+        let arguments = |call: ExprId, builtin: Builtin, is_spread: bool| match &self.tree[call].kind {
             ExprKind::Call { func, args, ellipsis, .. }
                 if self.info.mode(*func) == Mode::Builtin(builtin) =>
             {
-                (args.len() == 2 && ellipsis.is_some() == is_spread).then(|| args[1])
+                (args.len() == 2 && ellipsis.is_some() == is_spread).then(|| (args[0], args[1]))
             }
             _ => None,
         };
-        let made = second_of(expr, Builtin::Append, true)?;
-        Some((made, second_of(made, Builtin::Make, false).filter(|&len| self.ty(len).is_integer())?))
+        let (slice, made) = arguments(expr, Builtin::Append, true)?;
+        let (_, len) = arguments(made, Builtin::Make, false)?;
+        self.ty(len).is_integer().then_some((slice, len))
     }
 
     fn append_slice(&mut self, expr: ExprId, slice: Input, more: Input, dst: Reg) {

@@ -45,7 +45,9 @@ impl Emitter<'_> {
                     }
                 }
             }
-            StmtKind::Define { targets, values, .. } => self.define(targets, values),
+            StmtKind::Define { targets, values, .. } => {
+                self.declaring(targets, |this| this.define(targets, values))
+            }
             StmtKind::Labeled { label, stmt } => {
                 if !label.name.is_blank() {
                     let target = self.goto_label(label.name);

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use gyre_bytecode::{Cond, Kind, Label, Op, Operand, Reg, Scalar};
 use gyre_syntax::Name;
 use gyre_syntax::ast::{CaseClause, ExprId, StmtKind};
+use gyre_types::TypeId;
 
 use super::Emitter;
 use super::compare::Branch;
@@ -72,10 +73,8 @@ impl Emitter<'_> {
 
     fn choose_case(&mut self, tag: Option<Value>, cases: &[Case]) {
         let is_searchable = tag.is_some_and(|tag| tag.ty.is_integer() || tag.ty.kind == Kind::String);
-        let constant = {
-            let info = self.info;
-            move |&(value, _): &Case| info.constant(value).filter(|_| is_searchable)
-        };
+        let info = self.info;
+        let constant = |&(value, _): &Case| info.constant(value).filter(|_| is_searchable);
         for run in cases.chunk_by(|x, y| constant(x).is_some() && constant(y).is_some()) {
             let (value, start) = run[0];
             self.at_expr(value);
@@ -93,10 +92,8 @@ impl Emitter<'_> {
                 Some(tag) => self.compare(Cond::Eq, tag.into(), value.into(), Branch::if_true(start)),
                 None if self.ty(value).kind == Kind::Bool => self.condition(value, Branch::if_true(start)),
                 None => self.scoped(|this| {
-                    let truth = Value {
-                        reg: this.push_slots(&slots![1usize]),
-                        ty: this.predeclared(gyre_types::TypeId::BOOL),
-                    };
+                    let truth =
+                        Value { reg: this.push_slots(&slots![1usize]), ty: this.predeclared(TypeId::BOOL) };
                     this.compare(Cond::Eq, truth.into(), value.into(), Branch::if_true(start));
                 }),
             }

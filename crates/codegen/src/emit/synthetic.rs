@@ -8,6 +8,7 @@ use gyre_syntax::ast::ExprKind;
 use gyre_types::{Initialiser, ObjectId, PackageId, Substitution, Type, TypeList};
 
 use super::Emitter;
+use super::assign::Target;
 use super::calls::Callee;
 use super::memory::Place;
 use super::value::{Classify, Value};
@@ -179,7 +180,7 @@ impl Emitter<'_> {
         self.scoped(|this| {
             for (&object, input) in initialiser.variables.iter().zip(this.inputs(&[initialiser.value])) {
                 if this.compiler.checker[object].name.is_blank() {
-                    this.assign(super::assign::Target::Blank, input);
+                    this.assign(Target::Blank, input);
                 } else {
                     let global = this.global(object);
                     this.initialise(global_place(global.offset, global.ty), input, true);

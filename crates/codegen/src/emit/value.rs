@@ -18,6 +18,17 @@ pub(super) struct Value {
 
 pub(super) type Values = SmallVec<[Value; 2]>;
 
+impl Value {
+    /// The values of these types, one after another in the registers from `first`.
+    pub fn consecutive(first: Reg, types: &[Ty]) -> impl Iterator<Item = Value> {
+        types.iter().scan(first, |next, &ty| {
+            let value = Value { reg: *next, ty };
+            *next = *next + ty.slot_count();
+            Some(value)
+        })
+    }
+}
+
 /// An operand that may have been evaluated already, as the results of a call are.
 #[derive(Clone, Copy)]
 pub(super) enum Input {
@@ -157,6 +168,11 @@ impl Emitter<'_> {
             }
             (dst, slots) = (dst + count, &slots[count..]);
         }
+    }
+
+    pub(super) fn constant_into(&mut self, constant: &Constant, ty: Ty, dst: Reg) {
+        let words: Slots = self.constant_words(constant, ty).into_iter().map(Operand::Const).collect();
+        self.fill(dst, &words);
     }
 
     /// Copies operands into new registers.

@@ -1,6 +1,6 @@
 //! Local and package-level variables.
 
-use gyre_bytecode::{Access, AccessKind, Address, Kind, Reg, Scalar};
+use gyre_bytecode::{Access, AccessKind, Address, Kind, MAX_LEAVES, Reg, Scalar};
 use gyre_syntax::ast::{ExprId, ExprKind};
 use gyre_syntax::{Name, Span};
 use gyre_types::ObjectId;
@@ -23,6 +23,17 @@ impl From<Place> for Variable {
     fn from(place: Place) -> Variable {
         Variable { place, items: None }
     }
+}
+
+/// Variables that are declared above this register go to the heap, so that any number of them fit.
+const SPILL_LIMIT: Reg = Reg(16_000);
+const SPILL_CHUNK_BYTES: usize = 32 << 10;
+
+/// Heap memory for variables, which lasts as long as the register that points to it.
+#[derive(Clone, Copy)]
+pub(super) struct SpillChunk {
+    pub pointer: Reg,
+    used: usize,
 }
 
 impl<'a> Emitter<'a> {
@@ -95,6 +106,40 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// Emits a declaration of `names`. In a crowded frame, the variables then give up their registers.
+    pub(super) fn declaring(&mut self, names: &[ExprId], declare: impl FnOnce(&mut Self)) {
+        // A leaf and the padding around it take at most two words.
+        let needed = names.len() * MAX_LEAVES * 16;
+        if self.code.top() < SPILL_LIMIT || needed > SPILL_CHUNK_BYTES {
+            return declare(self);
+        }
+        let mut chunk =
+            self.spill_chunk.filter(|chunk| chunk.used + needed <= SPILL_CHUNK_BYTES).unwrap_or_else(|| {
+                let pointer = self.code.alloc(1);
+                self.code.new_object(pointer, self.image.layout(SPILL_CHUNK_BYTES, &[true]));
+                SpillChunk { pointer, used: 0 }
+            });
+        let objects = names.iter().filter_map(|&name| self.info.object(name));
+        let new: Vec<ObjectId> = objects.filter(|object| !self.variables.contains_key(object)).collect();
+        let mark = self.mark();
+        declare(self);
+        if new.iter().all(|object| self.variables[object].place.is_in_registers()) {
+            for object in new {
+                let value = self.read(self.variables[&object].place);
+                let place = Place::memory(
+                    Address::at(chunk.pointer).plus(chunk.used),
+                    value.ty,
+                    Region::cell(object),
+                );
+                self.store(place, value.reg);
+                self.variables.insert(object, place.into());
+                chunk.used += value.ty.size.next_multiple_of(8);
+            }
+            self.release(mark);
+        }
+        self.spill_chunk = Some(chunk);
+    }
+
     /// The register that points to a variable's cell, if it has one.
     pub(super) fn cell(&self, object: ObjectId) -> Option<Reg> {
         match self.variables.get(&object)?.place.location {
@@ -132,6 +177,10 @@ impl<'a> Emitter<'a> {
 }
 
 pub(super) fn global_place(offset: u32, ty: Ty) -> Place {
+    // An empty value takes no register, and has the address of every other.
+    if ty.size == 0 {
+        return Place::registers(Reg::CLOSURE, ty);
+    }
     Place::memory(Address::Global(offset), ty, Region::global(offset))
 }
 

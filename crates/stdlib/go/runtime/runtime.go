@@ -35,6 +35,9 @@ func SetDefaultGOMAXPROCS() { extraProcs = 0 }
 func LockOSThread()   {}
 func UnlockOSThread() {}
 
+// Breakpoint ends the program, as it does in Go when no debugger is attached.
+func Breakpoint() { machine.Fatal("SIGTRAP: trace trap") }
+
 func NumCgoCall() int64 { return 0 }
 
 // There is no profiler, so its rates are only remembered.
