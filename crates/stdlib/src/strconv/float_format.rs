@@ -96,11 +96,26 @@ pub fn with_text<R>(
             out.exponent(b'p', exponent, 1);
         }
         (b'x' | b'X', _) => hexadecimal(&mut out, value, verb, precision),
-        (b'f', Some(decimals)) => out.print(format_args!("{:.decimals$}", value.abs())),
+        (b'f', Some(decimals)) => match scaled(value, decimals) {
+            Some(units) => {
+                let mut buffer = [0; _];
+                let digits = super::integer_text(&mut buffer, units, false, 10);
+                out.fixed(digits, digits.len() as isize - decimals as isize, decimals as isize);
+            }
+            None => out.print(format_args!("{:.decimals$}", value.abs())),
+        },
         (b'e' | b'E' | b'f' | b'g' | b'G', _) => decimal(&mut out, value.abs(), verb, precision, single),
         _ => return finish(&[b'%', verb]),
     }
     finish(&out.0)
+}
+
+/// The magnitude times `10^decimals`, rounded to even, if 128 bits are enough to work that out.
+fn scaled(value: f64, decimals: usize) -> Option<u64> {
+    let (mantissa, exponent) = binary_parts(value, false);
+    let shift = Some(-exponent).filter(|shift| (1..128).contains(shift))?;
+    let exact = u128::from(mantissa) * u128::from(10u64.checked_pow(decimals as u32)?);
+    u64::try_from((exact + (1 << (shift - 1)) - (!exact >> shift & 1)) >> shift).ok()
 }
 
 fn decimal(out: &mut Text, value: f64, verb: u8, precision: Option<usize>, single: bool) {
@@ -172,6 +187,8 @@ mod tests {
             (0.00001234, b'G', 2, "1.2E-05"),
             (-0.0, b'e', 2, "-0.00e+00"),
             (2.5, b'f', 0, "2"),
+            (-0.004, b'f', 2, "-0.00"),
+            (0.375, b'f', 2, "0.38"),
             (1e23, b'f', -1, "100000000000000000000000"),
             (5e-324, b'x', -1, "0x1p-1074"),
             (1.96875, b'X', 1, "0X1.0P+01"),
