@@ -10,7 +10,17 @@ use crate::{report, target};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Stage {
+    /// What the interpreter runs
     Bytecode,
+    /// What the optimiser makes of it
+    #[cfg(feature = "jit")]
+    Ssa,
+    /// What Cranelift is given
+    #[cfg(feature = "jit")]
+    Clif,
+    /// The machine code
+    #[cfg(feature = "jit")]
+    Asm,
 }
 
 #[derive(clap::Args)]
@@ -22,6 +32,10 @@ pub struct Args {
     /// Print only this function, such as sum or main.Tree.Insert
     #[arg(long, value_name = "NAME")]
     func: Option<String>,
+    /// For ssa: print the graph as it stood after this pass
+    #[cfg(feature = "jit")]
+    #[arg(long, value_name = "PASS", value_parser = crate::flags::pass_name())]
+    after: Option<String>,
     #[command(flatten)]
     flags: RunFlags,
 }
@@ -35,6 +49,14 @@ pub fn run(args: &Args) -> ExitCode {
     let module = args.flags.build.linker(&args.flags.engine()).compile_source(&source);
     let text = module.and_then(|module| match args.stage {
         Stage::Bytecode => tooling::bytecode(&module, is_metered, func),
+        #[cfg(feature = "jit")]
+        Stage::Ssa => {
+            tooling::dump(&module, is_metered, func, tooling::Stage::Ssa { after: args.after.as_deref() })
+        }
+        #[cfg(feature = "jit")]
+        Stage::Clif => tooling::dump(&module, is_metered, func, tooling::Stage::Clif),
+        #[cfg(feature = "jit")]
+        Stage::Asm => tooling::dump(&module, is_metered, func, tooling::Stage::Assembly),
     });
     text.map(|text| report::print(&text)).map_or_else(|error| report::error(&error), |()| ExitCode::SUCCESS)
 }

@@ -72,8 +72,42 @@ pub struct RunFlags {
     /// Collect garbage at every allocation
     #[arg(long, hide = true)]
     gc_stress: bool,
+    #[cfg(feature = "jit")]
+    #[command(flatten)]
+    native: NativeFlags,
     #[command(flatten)]
     pub build: BuildFlags,
+}
+
+/// Flags for studying machine code.
+#[cfg(feature = "jit")]
+#[derive(clap::Args)]
+struct NativeFlags {
+    /// Name machine code for perf, in /tmp/perf-PID.map
+    #[arg(long)]
+    perf_map: bool,
+    /// Leave out passes of the optimiser, separated by commas
+    #[arg(long, value_name = "PASS", value_delimiter = ',', value_parser = pass_name(), hide = true)]
+    disable_pass: Vec<String>,
+    /// Verify the code after each pass, as debug builds always do
+    #[arg(long, hide = true)]
+    verify_jit: bool,
+}
+
+#[cfg(feature = "jit")]
+impl NativeFlags {
+    fn apply(&self, mut config: Config) -> Config {
+        let options = gyre::tooling::jit_options(&mut config);
+        options.perf_map = self.perf_map;
+        options.disabled_passes.clone_from(&self.disable_pass);
+        options.verify |= self.verify_jit;
+        config
+    }
+}
+
+#[cfg(feature = "jit")]
+pub fn pass_name() -> clap::builder::PossibleValuesParser {
+    clap::builder::PossibleValuesParser::new(gyre::tooling::pass_names())
 }
 
 fn duration(text: &str) -> Result<Duration, String> {
@@ -87,6 +121,10 @@ fn size(text: &str) -> Result<usize, String> {
 
 impl RunFlags {
     pub fn engine(&self) -> Engine {
+        Engine::new(self.config())
+    }
+
+    pub fn config(&self) -> Config {
         let jit = match self.jit {
             JitFlag::Auto => Jit::Auto,
             JitFlag::Off => Jit::Off,
@@ -97,7 +135,10 @@ impl RunFlags {
             OverflowFlag::Wrap => Overflow::Wrap,
             OverflowFlag::Panic => Overflow::Panic,
         };
-        Engine::new(Config::default().jit(jit).overflow(overflow).gc_stress(self.gc_stress))
+        let config = Config::default().jit(jit).overflow(overflow).gc_stress(self.gc_stress);
+        #[cfg(feature = "jit")]
+        let config = self.native.apply(config);
+        config
     }
 
     pub fn limits(&self) -> Limits {

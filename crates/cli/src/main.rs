@@ -6,6 +6,8 @@ mod check;
 mod dump;
 #[cfg(feature = "evm")]
 mod evm;
+#[cfg(feature = "jit")]
+mod explain;
 mod flags;
 mod repl;
 mod report;
@@ -25,6 +27,7 @@ Examples:
   gyre hello.go                  run a file
   gyre run ./cmd/tool -n 3       run a package, with arguments
   gyre run --sandbox --timeout 2s untrusted.go
+  gyre explain hot.go            see what became of each loop
   gyre check ./...               type-check every package under this directory
   gyre test -v -run Parse        run some tests of the package in this directory";
 
@@ -49,6 +52,9 @@ enum Command {
     Repl(repl::Args),
     /// Print a stage of compilation
     Dump(dump::Args),
+    /// Run a program, then report on each of its loops
+    #[cfg(feature = "jit")]
+    Explain(explain::Args),
     /// Run, test and time EVM bytecode
     #[cfg(feature = "evm")]
     #[command(subcommand)]
@@ -83,6 +89,8 @@ fn main() -> ExitCode {
         Command::Test(args) => test::run(&args),
         Command::Repl(args) => repl::run(&args),
         Command::Dump(args) => dump::run(&args),
+        #[cfg(feature = "jit")]
+        Command::Explain(args) => explain::run(&args),
         #[cfg(feature = "evm")]
         Command::Evm(command) => evm::run(command),
         Command::Completions { shell } => {

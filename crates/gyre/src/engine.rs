@@ -37,6 +37,7 @@ pub struct Config {
     pub(crate) jit: Jit,
     pub(crate) overflow: Overflow,
     pub(crate) gc_stress: bool,
+    pub(crate) jit_options: gyre_vm::JitOptions,
 }
 
 impl Config {

@@ -64,6 +64,11 @@ impl<T> Module<T> {
         Ok(Module { shared: Arc::new(Shared { loaded, linkage, not_a_program, built }), data: PhantomData })
     }
 
+    #[cfg(feature = "jit")]
+    pub(crate) fn sources(&self) -> &gyre_syntax::Sources {
+        &self.shared.loaded.sources
+    }
+
     pub(crate) fn expect_program(&self) -> Result<(), Error> {
         let reject = |reason: &gyre_syntax::Diagnostic| {
             Err(Error::compile(&self.shared.loaded.sources, [reason.clone()]))
@@ -122,7 +127,7 @@ impl Program {
             Jit::Eager => Tiering::Eager,
             Jit::Loops => Tiering::Loops,
         };
-        let vm = gyre_vm::Program::new(image, tiering);
+        let vm = gyre_vm::Program::with_options(image, tiering, linkage.config.jit_options.clone());
         Ok(Program {
             vm,
             linkage,

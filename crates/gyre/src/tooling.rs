@@ -1,10 +1,15 @@
 //! What the `gyre` command needs beyond the public API. Nothing here is stable.
 
+#[cfg(feature = "jit")]
+mod jit;
+
 use std::path::{Path, PathBuf};
 
 use gyre_bytecode::{Func, Ref};
 
 pub use crate::session::{Session, is_complete};
+#[cfg(feature = "jit")]
+pub use self::jit::*;
 use crate::{Error, Module, Source, load};
 
 /// The user's functions, or those that `wanted` names, with or without their package.

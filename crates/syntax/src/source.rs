@@ -169,6 +169,11 @@ impl Sources {
         Some(file)
     }
 
+    /// The first file that was added under `path`.
+    pub fn named(&self, path: &str) -> Option<&Arc<SourceFile>> {
+        self.files.iter().map(|(_, file)| file).find(|file| file.path == path)
+    }
+
     /// The file that holds `pos`.
     pub fn file(&self, pos: Pos) -> Option<&Arc<SourceFile>> {
         let (mut low, mut high) = (0, self.files.count());

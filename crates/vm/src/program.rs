@@ -77,6 +77,10 @@ impl Program {
         Arc::new(Program { tier: None, observer: Some(observer), image })
     }
 
+    pub fn shared_image(&self) -> &Arc<Image> {
+        &self.image
+    }
+
     /// The program that `ctx` is running.
     ///
     /// # Safety

@@ -33,6 +33,8 @@ pub(super) struct Entries {
     pub compilations: Vec<Compilation>,
     /// The time spent under each set of the user's lines.
     pub stacks: FxHashMap<Vec<Frame>, Duration>,
+    /// How often the interpreter entered each extracted loop, by the address of its code.
+    pub entered: FxHashMap<usize, u64>,
     /// When a sample first saw each collection.
     pub collections: Vec<Duration>,
     /// Whether compiling was switched off.
@@ -62,7 +64,8 @@ impl Journal {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn elapsed(&self) -> Duration {
+    /// The time since it was made.
+    pub fn elapsed(&self) -> Duration {
         self.start.elapsed()
     }
 

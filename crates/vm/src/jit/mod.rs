@@ -205,6 +205,10 @@ impl NativeTier for Jit {
     }
 
     unsafe fn run_loop(&self, ctx: &mut Ctx, code: usize, body: Ref<Body>, base: *mut u64) -> usize {
+        self.shared
+            .journal
+            .iter()
+            .for_each(|journal| *journal.entries().entered.entry(code).or_default() += 1);
         let mut word = base as u64;
         let slot = &raw mut word;
         let invocation = Invocation { func: body.func, closure: 0, arguments: slot, results: slot };

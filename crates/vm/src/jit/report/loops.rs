@@ -95,14 +95,19 @@ impl<'a> Optimised<'a> {
 }
 
 pub(super) fn summarise(compiler: &Compiler, bodies: &[Ref<Body>], entries: &Entries) -> Vec<LoopSummary> {
-    let native: Vec<_> = entries
-        .compilations
-        .iter()
-        .rev()
-        .filter_map(|entry| {
-            entry.outcome.as_ref().ok().map(|code| (entry, Optimised::new(&code.graph, &code.hosts)))
-        })
-        .collect();
+    let mut native = Vec::new();
+    for entry in entries.compilations.iter().rev() {
+        let Ok(compiled) = &entry.outcome else { continue };
+        let how = match (entry.part, entries.entered.get(&compiled.code.entry())) {
+            (Part::Function, _) => format!("compiled with {}", entry.body.func.name),
+            (_, Some(times)) => format!(
+                "extracted with {} (entries from the interpreter: {times})",
+                entry.part.describe(&entry.body)
+            ),
+            (_, None) => continue,
+        };
+        native.push((entry, Optimised::new(&compiled.graph, &compiled.hosts), how));
+    }
     // The instances of a generic function share their loops: the busiest stands for all.
     let mut summaries = FxHashMap::<(Pos, usize), LoopSummary>::default();
     for &body in bodies {
@@ -111,18 +116,20 @@ pub(super) fn summarise(compiler: &Compiler, bodies: &[Ref<Body>], entries: &Ent
         for found in &flow.loops {
             let mut summary = from_bytecode(&body, &flow, found, entries);
             let covers = |entry: &Compilation| entry.body == body && covers(entry.part, &body, &flow, found);
-            let own = native.iter().find(|(entry, _)| covers(entry));
-            if let Some((entry, optimised)) =
-                own.or_else(|| native.iter().find(|(_, it)| it.find(&body, found).is_some()))
+            let own = native.iter().find(|(entry, ..)| covers(entry));
+            if let Some((entry, optimised, how)) =
+                own.or_else(|| native.iter().find(|(_, it, _)| it.find(&body, found).is_some()))
             {
                 (summary.is_native, summary.compile_time) = (true, entry.took);
-                summary.notes.push(format!("compiled with {}", entry.part.describe(&entry.body)));
+                summary.notes.push(how.clone());
                 optimised.describe(compiler.image(), &body, found, &mut summary);
             } else {
                 let mut attempts = entries.compilations.iter().filter(|entry| covers(entry));
                 let refusal = attempts.find_map(|entry| entry.outcome.as_ref().err());
-                let reason = refusal
-                    .map_or(if entries.is_off { "the JIT is off" } else { "it was not hot" }, String::as_str);
+                let reason = refusal.map_or(
+                    if entries.is_off { "the JIT is off" } else { "it did not run long enough" },
+                    String::as_str,
+                );
                 summary.notes.push(format!("not compiled: {reason}"));
                 if let Ok((graph, hosts)) =
                     offline.get_or_init(|| compiler.optimise(&body, Part::Function, None))

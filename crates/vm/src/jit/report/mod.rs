@@ -83,8 +83,8 @@ impl Inspector {
     }
 
     /// `bodies` are the user's functions, and `journal` is that of a run of the same image.
-    pub fn report(&self, bodies: &[Ref<Body>], journal: &Journal) -> Report {
-        let (elapsed, entries) = (journal.elapsed(), journal.entries());
+    pub fn report(&self, bodies: &[Ref<Body>], journal: &Journal, elapsed: Duration) -> Report {
+        let entries = journal.entries();
         let compilations = entries.compilations.iter().map(|compilation| Event {
             at: compilation.began,
             took: compilation.took,

@@ -1,0 +1,128 @@
+//! `gyre explain`, and `gyre dump` of the native tier's stages.
+
+use serde_json::Value;
+
+use crate::Project;
+
+const SUMS: &str = r#"package main
+
+func sum(s []int) (t int) {
+	for i := range s {
+		t += s[i]
+	}
+	return t
+}
+
+func count(limit int) int {
+	total, i := 0, 0
+	for i < limit {
+		total += i + 1
+		i += 1
+	}
+	return total
+}
+
+func gather(s, at []int) (t int) {
+	for _, i := range at {
+		t += s[i] + len("</script><b>")
+	}
+	return t
+}
+
+func main() {
+	s := make([]int, 100)
+	print(sum(s), count(len(s)), gather(s, s))
+}
+"#;
+
+fn read(project: &Project, name: &str) -> String {
+    std::fs::read_to_string(project.dir.path().join(name)).unwrap()
+}
+
+/// The JSON report of a run that must end with `status`, and what the program printed on standard error.
+fn explain(source: &str, flags: &str, status: i32) -> (Vec<Value>, String) {
+    let project = Project::new(&[("a.go", source)]);
+    let outcome = project.gyre(&format!("explain --json out.json {flags} a.go"));
+    assert_eq!(outcome.status, status, "{outcome:#?}");
+    (serde_json::from_str(&read(&project, "out.json")).unwrap(), outcome.stderr)
+}
+
+fn column(loops: &[Value], field: &str) -> Value {
+    loops.iter().map(|found| found[field].clone()).collect()
+}
+
+#[test]
+fn the_counts_are_the_same_in_every_tier() {
+    for (mode, tier) in [("eager", "native"), ("loops", "native"), ("off", "interpreter")] {
+        let (loops, _) = explain(SUMS, &format!("--jit={mode}"), 0);
+        assert_eq!(column(&loops, "line"), Value::from([4, 12, 20]));
+        assert_eq!(column(&loops, "tier"), Value::from([tier; 3]));
+        assert_eq!(column(&loops, "control_instructions"), Value::from([1; 3]));
+        assert_eq!(column(&loops, "header_params"), Value::from([2; 3]), "{mode}");
+        assert_eq!(column(&loops, "range_tests"), Value::from([1; 3]), "{mode}");
+        assert_eq!(column(&loops, "bounds_checks"), Value::from([0, 0, 1]), "{mode}");
+    }
+}
+
+#[test]
+fn a_repeated_checked_addition_is_made_once() {
+    let (loops, _) = explain(SUMS, "--jit=eager --overflow=panic", 0);
+    assert!(matches!(loops[1]["overflow_checks"].as_u64(), Some(1 | 2)), "{}", loops[1]);
+}
+
+#[test]
+fn a_loop_in_main_enters_native_code_and_resumes_after_any_exit() {
+    let exits = [
+        ("break", "inner 45\nouter 45\nend 45\n", 0),
+        ("break outer", "outer 45\nend 45\n", 0),
+        ("continue outer", "outer 45\nend 45\n", 0),
+        ("goto end", "end 45\n", 0),
+        ("println(total); return", "45\n", 0),
+        ("panic(total)", "panic: 45\n", 2),
+    ];
+    for (exit, printed, status) in exits {
+        let source = format!(
+            "package main\nfunc main() {{\ntotal := 0\nif total != 0 {{ goto end }}\nouter: for range 1 {{\n\
+             for i := 0; i < 100; i++ {{\nif i == 10 {{ {exit} }}\nif i < 0 {{ break outer }}\ntotal += i\n}}\n\
+             println(\"inner\", total)\n}}\nprintln(\"outer\", total)\nend: println(\"end\", total)\n}}"
+        );
+        let (loops, stderr) = explain(&source, "--jit=loops", status);
+        assert!(stderr.starts_with(printed), "{exit}: {stderr}");
+        let inner = loops.iter().find(|found| found["line"] == 6).unwrap();
+        assert!(inner["notes"].to_string().contains("entries from the interpreter: 1)"), "{exit}: {inner}");
+    }
+}
+
+#[test]
+fn a_huge_function_stays_interpreted_and_says_why() {
+    let steps = "x = x*3 ^ i\n".repeat(5000);
+    let source = format!("package main\nfunc main() {{\nx := 1\nfor i := range 3 {{\n{steps}}}\nprint(x)\n}}");
+    let (loops, _) = explain(&source, "--jit=eager", 0);
+    assert_eq!(loops[0]["tier"], "interpreter");
+    assert!(loops[0]["notes"].to_string().contains("the limit is 8000"), "{}", loops[0]);
+}
+
+#[test]
+fn the_text_and_the_page_show_what_is_left_on_each_line() {
+    let project = Project::new(&[("a.go", SUMS)]);
+    let outcome = project.gyre("explain --jit=eager a.go");
+    assert_eq!(outcome.stdout, "");
+    outcome.fails(0, "a.go:20 in main.gather").fails(0, "<b>\")  <- a bounds check");
+
+    project.gyre("explain --jit=eager --html out.html a.go").fails(0, "");
+    let page = read(&project, "out.html");
+    assert!(page.contains("&lt;/script&gt;&lt;b&gt;") && page.contains("Machine code"));
+    assert_eq!(page.matches("</script>").count(), 1);
+    project.gyre("explain --json missing/out.json a.go").fails(1, "cannot write missing/out.json");
+}
+
+#[test]
+fn each_stage_can_be_dumped() {
+    let project = Project::new(&[("a.go", SUMS)]);
+    let dump = |stage: &str| project.gyre(&format!("dump {stage} a.go --func sum")).stdout;
+    assert!(dump("ssa --after inline").contains("check.bounds"));
+    assert!(dump("ssa").contains("load") && !dump("ssa").contains("check.bounds"));
+    assert!(dump("clif").contains("brif"));
+    assert!(dump("asm").lines().any(|line| line.starts_with("line 5") && line.contains("add")));
+    project.gyre("dump ssa a.go --after nothing").fails(2, "inline");
+}

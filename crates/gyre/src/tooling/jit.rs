@@ -1,0 +1,44 @@
+//! Looking into the native tier.
+
+use std::sync::Arc;
+
+use gyre_runtime::Executor;
+use gyre_vm::jit::report::Inspector;
+pub use gyre_vm::jit::report::{Event, EventKind, Listing, LoopSummary, Report, Row, Stage, pass_names};
+pub use gyre_vm::{JitOptions, jit::Journal};
+
+use super::functions;
+use crate::{Config, Error, Module};
+
+/// The options that `config` gives the native tier.
+pub fn jit_options(config: &mut Config) -> &mut JitOptions {
+    &mut config.jit_options
+}
+
+/// A stage of the compilation of the user's functions, as text.
+pub fn dump(module: &Module, is_metered: bool, wanted: Option<&str>, stage: Stage) -> Result<String, Error> {
+    let (inspector, funcs) = (inspector(module, is_metered)?, functions(module, is_metered, wanted)?);
+    let dump = |body: &gyre_bytecode::Body| {
+        let text = inspector.dump(body, stage).unwrap_or_else(|reason| format!("not compiled: {reason}\n"));
+        format!("func {} ({}:{})\n{text}\n", body.func.name, body.declared.file, body.declared.line)
+    };
+    Ok(funcs.iter().filter_map(|func| func.body()).map(dump).collect())
+}
+
+/// An account of the run that `journal` recorded.
+pub fn explain(module: &Module, is_metered: bool, journal: &Journal) -> Result<Report, Error> {
+    let (elapsed, program) = (journal.elapsed(), module.program(is_metered)?);
+    let funcs = program.user_functions()?.into_iter().filter(|func| !func.flags.wrapper);
+    let bodies: Vec<_> = funcs.filter_map(|func| program.vm.image().body(func).ok()).collect();
+    Ok(inspector(module, is_metered)?.report(&bodies, journal, elapsed))
+}
+
+/// The text of one of the program's files.
+pub fn source_text(module: &Module, path: &str) -> Option<String> {
+    module.sources().named(path).map(|file| file.text().to_owned())
+}
+
+fn inspector(module: &Module, is_metered: bool) -> Result<Inspector, Error> {
+    let program = module.program(is_metered)?;
+    Ok(Inspector::new(Arc::clone(program.vm.shared_image()), program.linkage.config.jit_options.clone()))
+}
