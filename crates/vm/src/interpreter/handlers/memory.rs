@@ -5,6 +5,15 @@ use gyre_bytecode::{Bound, Layout, UNSIGNED_INDEX};
 use super::arithmetic::copy_words;
 use crate::interpreter::dispatch::{Cursor, Event, Step, define_handlers, verified};
 
+/// `read_unaligned` goes through a temporary, whose address debug assertions take. That would keep the
+/// handler's frame alive, and its tail call from being a jump.
+#[repr(C, packed)]
+struct Unaligned<T>(T);
+
+pub trait Integer: Copy + Into<i64> {}
+
+impl<T: Copy + Into<i64>> Integer for T {}
+
 verified! {
     /// `b + c`. Checking every base costs less than reading the flag that says which may be nil.
     fn field<T: Sized>(&self) -> Result<*mut T, Event> {
@@ -23,12 +32,12 @@ verified! {
     }
 
     /// Gives the integer at `place`, extended as its type is.
-    fn load<T: Into<i64>>(&mut self, place: *mut T) -> Step {
-        self.give(place.read_unaligned().into() as u64)
+    fn load<T: Integer>(&mut self, place: *mut T) -> Step {
+        self.give(T::into((*place.cast::<Unaligned<T>>()).0) as u64)
     }
 
-    fn store<T: Sized>(&mut self, place: *mut T, value: T) -> Step {
-        place.write_unaligned(value);
+    fn store<T: Copy>(&mut self, place: *mut T, value: T) -> Step {
+        (*place.cast::<Unaligned<T>>()).0 = value;
         self.next()
     }
 
