@@ -179,6 +179,14 @@ pub struct FuncDecl {
     pub body: Option<LazyBody>,
 }
 
+impl FuncDecl {
+    /// The import path and the name that a `//go:linkname` comment binds it to.
+    pub fn link_target(&self) -> Option<(&str, &str)> {
+        let directive = self.directives.iter().find(|directive| &*directive.name == "linkname")?;
+        directive.arguments.split_whitespace().nth(1)?.rsplit_once('.')
+    }
+}
+
 /// The body of a top-level function, which may not have been parsed yet.
 #[derive(Debug)]
 pub struct LazyBody {

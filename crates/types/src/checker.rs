@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use gyre_syntax::ast::{Decl, File};
-use gyre_syntax::{Diagnostic, Name, Sources, Span};
+use gyre_syntax::{Diagnostic, Name, Pos, Sources, Span};
 use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
@@ -93,9 +93,16 @@ impl Checker {
     /// Refuses functions with no body in the untrusted packages that have been loaded. Such a package is
     /// well typed, but there is no assembly to complete it, so it cannot run.
     pub fn check_complete(&mut self) -> Result<(), Rejected> {
+        self.check_complete_linking(|_| false)
+    }
+
+    /// As [`check_complete`](Self::check_complete), but where `may_link` says so, a `//go:linkname` comment
+    /// can stand for the body.
+    pub fn check_complete_linking(&mut self, may_link: impl Fn(Pos) -> bool) -> Result<(), Rejected> {
         let untrusted = self.packages.iter().filter(|package| !package.header.is_trusted);
         let is_missing =
             |&object: &ObjectId| match self.declaration(object).map(|(file, decl)| &file.decls[decl]) {
+                Some(Decl::Func(func)) if func.link_target().is_some() && may_link(func.span.start) => false,
                 Some(Decl::Func(func)) => func.body.is_none() && !func.name.name.is_blank(),
                 _ => false,
             };

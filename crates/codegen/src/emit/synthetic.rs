@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use gyre_bytecode::{Address, Body, Func, Image, Kind, Ref, Reg, Scalar};
 use gyre_syntax::Pos;
-use gyre_syntax::ast::ExprKind;
-use gyre_types::{Initialiser, ObjectId, PackageId, Substitution, Type, TypeList};
+use gyre_syntax::ast::{Decl, ExprKind};
+use gyre_types::{Initialiser, ObjectId, ObjectKind, PackageId, Substitution, Type, TypeList};
 
 use super::Emitter;
 use super::assign::Target;
@@ -87,12 +87,29 @@ fn bodiless(
     object: ObjectId,
     args: TypeList,
 ) -> Result<Body, String> {
-    let function = compiler.instantiate(image, object, args);
+    let mut function = compiler.instantiate(image, object, args);
     if let Direct::Func(_) = function.direct {
-        return Err(compiler
-            .diagnostic(compiler.checker[object].pos, &format!("missing function body for {}", func.name)));
+        let target = link_target(compiler, object)
+            .map(|target| compiler.instantiate(image, target, TypeList::default()));
+        function = target.filter(|target| target.func.signature == func.signature).ok_or_else(|| {
+            compiler
+                .diagnostic(compiler.checker[object].pos, &format!("missing function body for {}", func.name))
+        })?;
     }
     without_source(compiler, image, func, |emitter| emitter.forward(Callee::from(function), Reg::PARAMS))
+}
+
+/// The imported function that a `//go:linkname` comment names.
+/// Only an installed Go's packages get this far with one.
+fn link_target(compiler: &mut Compiler, object: ObjectId) -> Option<ObjectId> {
+    let (file, index) = compiler.checker.declaration(object).map(|(file, index)| (file.clone(), index))?;
+    let Decl::Func(decl) = &file.decls[index] else { return None };
+    let (path, name) = decl.link_target()?;
+    let imports = compiler.checker.imports(compiler.checker[object].package);
+    let package = imports.into_iter().find(|&import| compiler.checker[import].header.path == path)?;
+    let target = compiler.checker.package_member(package, name)?;
+    let declared = &compiler.checker[target];
+    (matches!(declared.kind, ObjectKind::Func { .. }) && declared.type_params.is_empty()).then_some(target)
 }
 
 fn initialiser_unit(

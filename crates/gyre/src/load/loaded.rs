@@ -32,7 +32,10 @@ impl Loaded {
     pub fn check(&self, needs_bodies: bool) -> Result<(Checker, PackageId), Error> {
         let mut checker = Checker::new(self.sources.clone(), Box::new(self.catalogue.clone()));
         let root = checker.import(&self.root.path).map_err(Error::compile_message)?;
-        if checker.check_package(root).is_err() || needs_bodies && checker.check_complete().is_err() {
+        let is_installed = |at| self.entry_for(at).is_some();
+        if checker.check_package(root).is_err()
+            || needs_bodies && checker.check_complete_linking(is_installed).is_err()
+        {
             return Err(self.rejection(&mut checker));
         }
         Ok((checker, root))
@@ -53,12 +56,16 @@ impl Loaded {
         Error::compile(&self.sources, diagnostics.into_iter().map(|error| self.blame(error)))
     }
 
+    /// The import that led to the installed Go's file around `at`.
+    fn entry_for(&self, at: Pos) -> Option<&Entry> {
+        let found = self.installed_files.iter().find(|(file, _)| (file.start..=file.end).contains(&at));
+        found.map(|(_, entry)| entry)
+    }
+
     /// Moves an error inside an installed Go's package to the import that the user can do something about.
     fn blame(&self, diagnostic: Diagnostic) -> Diagnostic {
         let at = diagnostic.span.start;
-        let Some((_, entry)) =
-            self.installed_files.iter().find(|(file, _)| (file.start..=file.end).contains(&at))
-        else {
+        let Some(entry) = self.entry_for(at) else {
             return diagnostic;
         };
         let message = format!(

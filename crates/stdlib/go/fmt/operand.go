@@ -47,14 +47,38 @@ func (p *printer) uncommon(operand any, verb rune) {
 	case verb == 'p':
 		p.pointerOperand(operand)
 	case typed.Of(operand).String == "reflect.Value" && p.reflectedOperand(operand, verb):
-	case p.byMethod(operand, verb):
-	default:
-		if b, ok := operand.([]byte); ok {
-			p.bytes(b, verb)
-		} else {
-			p.inspect(operand, verb)
-		}
+	case !p.byMethod(operand, verb):
+		p.composite(operand, verb)
 	}
+}
+
+// composite handles the commonest slices itself, and leaves the rest to reflection.
+func (p *printer) composite(operand any, verb rune) {
+	switch x := operand.(type) {
+	case []byte:
+		p.bytes(x, verb)
+	case []int:
+		printSlice(p, x, "[]int", verb)
+	case []string:
+		printSlice(p, x, "[]string", verb)
+	case []float64:
+		printSlice(p, x, "[]float64", verb)
+	default:
+		p.inspect(operand, verb)
+	}
+}
+
+func printSlice[T any](p *printer, items []T, typeName string, verb rune) {
+	if items == nil && p.has(goSyntax) {
+		p.put(typeName + "(nil)")
+		return
+	}
+	p.openList(typeName)
+	for i, item := range items {
+		p.separate(i)
+		p.operand(item, verb)
+	}
+	p.closeList()
 }
 
 func (p *printer) badVerb(operand any, verb rune) {

@@ -358,18 +358,9 @@ func isTextVerb(verb rune) bool { return verb == 's' || verb == 'q' || verb == '
 func (p *printer) bytes(b []byte, verb rune) {
 	if isTextVerb(verb) {
 		p.text(view.String(b), verb)
-		return
+	} else {
+		printSlice(p, b, "[]byte", verb)
 	}
-	if p.has(goSyntax) && b == nil {
-		p.put("[]byte(nil)")
-		return
-	}
-	p.openList("[]byte")
-	for i, c := range b {
-		p.separate(i)
-		p.operand(c, verb)
-	}
-	p.closeList()
 }
 
 func (p *printer) openList(typeName string) {

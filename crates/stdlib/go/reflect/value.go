@@ -199,7 +199,8 @@ func (v Value) Addr() Value {
 	if !v.CanAddr() {
 		panic("reflect.Value.Addr of unaddressable value")
 	}
-	return Value{pointerTo(v.typ), v.ptr, v.flag&readOnly | flag(Pointer)}
+	// go-spew marks values addressable that are only a register here.
+	return Value{pointerTo(v.typ), v.address(), v.flag&readOnly | flag(Pointer)}
 }
 
 func (v Value) UnsafeAddr() uintptr {

@@ -1,14 +1,25 @@
 // Package runtime holds the part of gyre's runtime that is written in Go, and what programs may ask of it.
 package runtime
 
-import "internal/machine"
+import (
+	"internal/machine"
+	"internal/sys"
+)
 
 const Compiler = "gc"
 
 func Version() string { return "go1.27" }
 
-// GOROOT is empty, as a program needs no Go installation.
-func GOROOT() string { return "" }
+// GOROOT is the environment's, which may be empty: a program needs no Go installation.
+func GOROOT() string {
+	const prefix = "GOROOT="
+	for _, entry := range sys.Strings(sys.Environment()) {
+		if len(entry) > len(prefix) && entry[:len(prefix)] == prefix {
+			return entry[len(prefix):]
+		}
+	}
+	return ""
+}
 
 func Gosched() { machine.Yield() }
 
