@@ -63,7 +63,7 @@ pub struct Access {
     /// 0 through a plain pointer, [`Access::ELEMENT`] in a slice or array, and otherwise a number that
     /// stands for a field (the same for all fields of that name) or a global.
     pub place: u32,
-    /// Nothing writes it once its object is set up: captures, boxes, itabs and the bytes of strings.
+    /// Nothing writes it once its object is set up: captures, boxes and itabs.
     pub immutable: bool,
 }
 

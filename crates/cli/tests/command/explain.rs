@@ -96,7 +96,8 @@ fn a_loop_in_main_enters_native_code_and_resumes_after_any_exit() {
 #[test]
 fn a_huge_function_stays_interpreted_and_says_why() {
     let steps = "x = x*3 ^ i\n".repeat(5000);
-    let source = format!("package main\nfunc main() {{\nx := 1\nfor i := range 3 {{\n{steps}}}\nprint(x)\n}}");
+    let source =
+        format!("package main\nfunc main() {{\nx := 1\nfor i := range 3 {{\n{steps}}}\nprint(x)\n}}");
     let (loops, _) = explain(&source, "--jit=eager", 0);
     assert_eq!(loops[0]["tier"], "interpreter");
     assert!(loops[0]["notes"].to_string().contains("the limit is 8000"), "{}", loops[0]);

@@ -2,6 +2,7 @@
 
 #[cfg(all(feature = "jit", target_arch = "x86_64", target_os = "linux"))]
 mod explain;
+mod large_functions;
 mod modules;
 mod repl;
 mod run;

@@ -71,6 +71,7 @@ impl Emitter<'_> {
             ExprKind::Binary { op: BinaryOp::Rem, right, .. } => {
                 !ty.width().signed && self.is_non_negative(right)
             }
+            ExprKind::Binary { op: BinaryOp::Div, right, .. } => !ty.width().signed && known(right) > Some(1),
             ExprKind::Binary { op: BinaryOp::Shr, right, .. } => !ty.width().signed && known(right) > Some(0),
             ExprKind::Call { func, ref args, .. } => match self.info.mode(func) {
                 Mode::Type => ty.size == 8 && self.ty(args[0]).is_integer() && self.is_non_negative(args[0]),

@@ -3,7 +3,6 @@
 use gyre_bytecode::{Kind, Op, Operand, Reg, Signature, Window, flag};
 use gyre_syntax::ast::{ExprId, ExprKind};
 use gyre_types::{Mode, ObjectId, ObjectKind, Target, TypeList};
-use smallvec::SmallVec;
 
 use super::Emitter;
 use super::compare::Branch;
@@ -154,20 +153,30 @@ impl Emitter<'_> {
         let ExprKind::Call { func, ref args, ellipsis, .. } = self.tree[expr].kind else {
             return Values::new();
         };
-        let start = self.code.top();
         self.order_operands(expr);
         let inputs = self.inputs(args);
         let callee = self.callee(func);
-        if let (Code::Direct(Direct::Instruction(op)), [result]) = (callee.code, &callee.ty.results[..]) {
-            let operands: SmallVec<[Operand; 2]> = inputs.iter().map(|&input| self.operand(input)).collect();
-            self.instruction(op, start, &operands);
-            self.code.release(start);
-            return Values::from_elem(Value { reg: self.code.alloc(1), ty: *result }, 1);
-        }
         self.invoke(callee, |this, first| {
             this.arguments(callee.ty, inputs, ellipsis.is_some(), first);
             this.at_expr(expr);
         })
+    }
+
+    /// The instruction that computes a call, if there is one.
+    pub(super) fn instruction_for(&mut self, expr: ExprId) -> Option<Op> {
+        let ExprKind::Call { func, ref args, .. } = self.tree[expr].kind else { return None };
+        let Direct::Instruction(op) = self.named_function(func)?.direct else { return None };
+        args.iter().all(|&arg| !self.is_tuple(arg)).then_some(op)
+    }
+
+    /// Evaluates a call that has one result into the slots at `dst`.
+    pub(super) fn call_into(&mut self, expr: ExprId, args: &[ExprId], dst: Reg) {
+        if let Some(op) = self.instruction_for(expr) {
+            let operands: Slots = args.iter().map(|&arg| self.operand(arg)).collect();
+            return self.instruction(op, dst, &operands);
+        }
+        let result = self.call(expr)[0];
+        self.code.moves(dst, result.reg, result.ty.slot_count());
     }
 
     /// Evaluates the arguments of a call into the slots from `dst`.
@@ -260,6 +269,7 @@ impl Emitter<'_> {
                 let operands: Slots =
                     (window.arguments.0..self.code.top().0).map(|reg| Reg(reg).into()).collect();
                 self.instruction(op, window.results, &operands);
+                self.code.release(window.results + operands.len().min(1));
                 window.results
             }
         }

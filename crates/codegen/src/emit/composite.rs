@@ -6,6 +6,7 @@
 use gyre_bytecode::{Address, Kind, Operand, Reg, Width};
 use gyre_syntax::ast::{Element, ExprId, ExprKind};
 use gyre_syntax::with_stack;
+use gyre_types::Constant;
 use smallvec::SmallVec;
 
 use super::Emitter;
@@ -19,7 +20,15 @@ const MIN_TABLE_CONSTANTS: usize = 8;
 /// A table in the image may take this many bytes for each constant in it.
 const MAX_TABLE_BYTES_PER_CONSTANT: usize = 128;
 
-impl Emitter<'_> {
+/// A value in a literal.
+#[derive(Clone, Copy)]
+struct Part {
+    /// None for a blank field.
+    place: Option<Place>,
+    value: ExprId,
+}
+
+impl<'a> Emitter<'a> {
     /// Evaluates a literal into the slots at `dst`.
     pub(super) fn composite(&mut self, expr: ExprId, elements: &[Element], dst: Reg) {
         let ty = self.ty(expr);
@@ -28,8 +37,8 @@ impl Emitter<'_> {
             Kind::Map => self.staged(dst, 1, |this, map| this.map_literal(expr, ty, elements, map)),
             Kind::Slice => self.staged(dst, 3, |this, slice| this.slice_literal(ty, elements, slice)),
             _ if ty.in_memory() => {
-                self.zeroed_temporary(dst, ty);
-                self.fill_literal(Place::at(dst, ty), elements);
+                self.temporary(dst, ty);
+                self.fill_literal(Place::at(dst, ty), elements, false);
             }
             Kind::Struct => self.staged(dst, ty.slot_count(), |this, first| {
                 this.struct_in_registers(Place::registers(first, ty), elements)
@@ -47,7 +56,7 @@ impl Emitter<'_> {
             match ty.kind {
                 Kind::Map => this.map_literal(expr, ty, elements, value),
                 Kind::Slice => this.slice_literal(ty, elements, value),
-                _ => return this.fill_literal(Place::at(pointer, ty), elements),
+                _ => return this.fill_literal(Place::at(pointer, ty), elements, true),
             }
             this.store(Place::at(pointer, ty), value);
         });
@@ -61,10 +70,7 @@ impl Emitter<'_> {
                     && let Some((literal, elements)) = this.literal_in_place(expr, place.ty) =>
             {
                 this.order_operands(literal);
-                if !is_zeroed {
-                    this.zero(place);
-                }
-                this.fill_literal(place, elements);
+                this.fill_literal(place, elements, is_zeroed);
             }
             _ => this.assign(Target::Place(place), input),
         });
@@ -85,7 +91,7 @@ impl Emitter<'_> {
         let len = self.indices(elements).into_iter().max().map_or(0, |last| last + 1);
         let array = self.array_type(len, ty.element());
         self.allocate(dst, array);
-        self.fill_literal(Place::at(dst, array), elements);
+        self.fill_literal(Place::at(dst, array), elements, true);
         self.fill(dst + 1, &slots![len, len]);
     }
 
@@ -132,40 +138,39 @@ impl Emitter<'_> {
         }
     }
 
-    /// Sets the elements of a zeroed array or struct in memory.
-    fn fill_literal(&mut self, whole: Place, elements: &[Element]) {
+    /// Writes the literal of an array or struct to memory.
+    fn fill_literal(&mut self, whole: Place, elements: &[Element], mut is_zeroed: bool) {
         let mut parts = Vec::new();
         self.flatten(whole, elements, &mut parts);
-        let is_constant = |&(place, value): &(Option<Place>, ExprId)| {
-            place.is_some_and(|place| !place.ty.is_interface()) && self.constant(value).is_some()
-        };
-        let (constants, others): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_constant);
-        let constants: Vec<_> =
-            constants.into_iter().filter_map(|(place, value)| Some((place?, value))).collect();
-        if constants.len() >= MIN_TABLE_CONSTANTS
-            && whole.ty.size <= constants.len() * MAX_TABLE_BYTES_PER_CONSTANT
-        {
+        let constants: Vec<_> = parts.iter().filter_map(|&part| self.constant_part(part)).collect();
+        let has_table = constants.len() >= MIN_TABLE_CONSTANTS
+            && whole.ty.size <= constants.len() * MAX_TABLE_BYTES_PER_CONSTANT;
+        let bytes_set: usize = parts.iter().filter_map(|part| Some(part.place?.ty.size)).sum();
+        if has_table {
             self.copy_table(whole, &constants);
-        } else {
-            for (place, value) in constants {
-                if self.constant(value).is_some_and(|constant| {
-                    self.constant_words(constant, place.ty).iter().any(|&word| word != 0)
-                }) {
-                    self.initialise(place, value.into(), true);
-                }
-            }
+            is_zeroed = true;
+        } else if !is_zeroed && bytes_set < whole.ty.size {
+            self.zero(whole);
+            is_zeroed = true;
         }
-        for (place, value) in others {
-            match place {
-                Some(_) if self.is_nil(value) => {}
-                Some(place) => self.initialise(place, value.into(), true),
-                None => self.discard(value),
+        for part in parts {
+            let is_done = match self.constant_part(part) {
+                Some(_) if has_table => true,
+                Some((place, constant)) => {
+                    is_zeroed && self.constant_words(constant, place.ty).iter().all(|&word| word == 0)
+                }
+                None => is_zeroed && self.is_nil(part.value),
+            };
+            match part.place {
+                _ if is_done => {}
+                Some(place) => self.initialise(place, part.value.into(), is_zeroed),
+                None => self.discard(part.value),
             }
         }
     }
 
-    /// Lists each value in a literal with its place, or with none if it is for a blank field.
-    fn flatten(&mut self, whole: Place, elements: &[Element], parts: &mut Vec<(Option<Place>, ExprId)>) {
+    /// Lists the values in a literal and in those nested in it.
+    fn flatten(&mut self, whole: Place, elements: &[Element], parts: &mut Vec<Part>) {
         let indices = if whole.ty.kind == Kind::Array { self.indices(elements) } else { Vec::new() };
         for (position, element) in elements.iter().enumerate() {
             let place = match indices.get(position) {
@@ -177,18 +182,15 @@ impl Emitter<'_> {
             };
             match place.and_then(|place| Some((place, self.literal_in_place(element.value, place.ty)?))) {
                 Some((place, (_, inner))) => with_stack(|| self.flatten(place, inner, parts)),
-                None => parts.push((place, element.value)),
+                None => parts.push(Part { place, value: element.value }),
             }
         }
     }
 
-    fn copy_table(&mut self, whole: Place, constants: &[(Place, ExprId)]) {
+    fn copy_table(&mut self, whole: Place, constants: &[(Place, &Constant)]) {
         let mut table = vec![0u64; whole.ty.size.div_ceil(8)];
-        for &(place, value) in constants {
-            let words = self
-                .constant(value)
-                .map(|constant| self.constant_words(constant, place.ty))
-                .unwrap_or_default();
+        for &(place, constant) in constants {
+            let words = self.constant_words(constant, place.ty);
             for (leaf, word) in place.ty.leaves.iter().zip(words) {
                 let offset = byte_offset(place) - byte_offset(whole) + leaf.offset as usize;
                 let bits = Width { signed: false, ..leaf.scalar.width() }.wrap(word);
@@ -202,9 +204,12 @@ impl Emitter<'_> {
             this.code.copy_memory(dst, src, Operand::Const(whole.ty.size as u64), access);
         });
     }
-}
 
-impl<'a> Emitter<'a> {
+    /// The place and value of a part whose bytes are known.
+    fn constant_part(&self, part: Part) -> Option<(Place, &'a Constant)> {
+        part.place.filter(|place| !place.ty.is_interface()).zip(self.constant(part.value))
+    }
+
     /// A struct or array literal that can be built where a value of type `ty` goes, and its elements.
     fn literal_in_place(&self, expr: ExprId, ty: Ty) -> Option<(ExprId, &'a [Element])> {
         let (tree, expr) = (self.tree, self.tree.unparen(expr));

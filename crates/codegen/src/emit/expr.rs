@@ -56,7 +56,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn value(&mut self, expr: ExprId) -> Value {
         let reg = match self.view(expr).or_else(|| self.loaded_length(expr)) {
             Some(reg) => reg,
-            None if self.is_function_call(expr) => with_stack(|| self.call(expr))[0].reg,
+            None if self.leaves_result(expr) => with_stack(|| self.call(expr))[0].reg,
             None => self.push(expr),
         };
         Value { reg, ty: self.ty(expr) }
@@ -74,7 +74,7 @@ impl<'a> Emitter<'a> {
     fn push(&mut self, expr: ExprId) -> Reg {
         let (mark, count) = (self.code.top(), self.ty(expr).slot_count());
         let expr = self.tree.unparen(expr);
-        if self.is_function_call(expr) && self.order.hoisted(expr).is_none() {
+        if self.leaves_result(expr) && self.order.hoisted(expr).is_none() {
             let result = with_stack(|| self.call(expr))[0];
             return self.settle_at(mark, result.reg, count);
         }
@@ -83,7 +83,12 @@ impl<'a> Emitter<'a> {
         dst
     }
 
-    pub(super) fn is_function_call(&self, expr: ExprId) -> bool {
+    /// Whether `expr` is a call, whose result lands where its window was and nowhere else.
+    fn leaves_result(&mut self, expr: ExprId) -> bool {
+        self.is_function_call(expr) && self.instruction_for(expr).is_none()
+    }
+
+    fn is_function_call(&self, expr: ExprId) -> bool {
         matches!(self.tree[expr].kind, ExprKind::Call { func, .. }
             if !matches!(self.info.mode(func), Mode::Type | Mode::Builtin(_)))
     }
@@ -255,10 +260,7 @@ impl<'a> Emitter<'a> {
             ExprKind::Call { func, ref args, ellipsis, .. } => match self.info.mode(func) {
                 Mode::Type => self.convert(expr, args[0], dst),
                 Mode::Builtin(builtin) => self.builtin(expr, builtin, args, ellipsis.is_some(), dst),
-                _ => {
-                    let result = self.call(expr)[0];
-                    self.code.moves(dst, result.reg, result.ty.slot_count());
-                }
+                _ => self.call_into(expr, args, dst),
             },
             ExprKind::Composite { ref elements, .. } => self.composite(expr, elements, dst),
             ExprKind::FuncLit { .. } => self.function_literal(expr, dst),

@@ -44,6 +44,7 @@ pub(super) struct Region {
 }
 
 impl Region {
+    /// The bytes of strings too, since `unsafe.String` may show a buffer that is later reused.
     pub const ELEMENT: Region = Region::numbered(Access::ELEMENT);
     /// The word in which a range over a function keeps its state.
     pub const RANGE_STATE: Region = Region::numbered(Access::ELEMENT + 1);

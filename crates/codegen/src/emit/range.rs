@@ -126,20 +126,17 @@ impl Emitter<'_> {
         });
     }
 
-    fn range_items(&mut self, range: Range, items: Reg, elem: Ty, region: Region) {
+    fn range_items(&mut self, range: Range, items: Reg, elem: Ty) {
         let int = self.predeclared(TypeId::INT);
         self.count_up(range, UPWARD, items + 1, |index| {
-            [Place::registers(index, int), Place::element(items, index, elem, region)].into()
+            [Place::registers(index, int), Place::element(items, index, elem, Region::ELEMENT)].into()
         });
     }
 
     fn range_slice(&mut self, range: Range) {
-        let (subject, region) = match self.converted_bytes(range.subject) {
-            Some(string) => (string, Region::IMMUTABLE.elements()),
-            None => (range.subject, Region::ELEMENT),
-        };
+        let subject = self.converted_bytes(range.subject).unwrap_or(range.subject);
         let items = self.fixed_value(range, subject).reg;
-        self.range_items(range, items, self.ty(range.subject).element(), region);
+        self.range_items(range, items, self.ty(range.subject).element());
     }
 
     fn range_array(&mut self, range: Range) {
@@ -155,7 +152,7 @@ impl Emitter<'_> {
             }
             self.push_slots(&slots![0usize, array.len])
         };
-        self.range_items(range, items, array.element(), Region::ELEMENT);
+        self.range_items(range, items, array.element());
     }
 
     fn range_string(&mut self, range: Range) {
@@ -165,7 +162,7 @@ impl Emitter<'_> {
         let (code, next) = (self.code.alloc(1), self.code.alloc(1));
         self.test_before_counting(UPWARD, index, len, range.this_loop.exit);
         let begin = self.iterate(range.this_loop, true, |this| {
-            this.load(code, Place::element(string.reg, index, byte, Region::IMMUTABLE.elements()));
+            this.load(code, Place::element(string.reg, index, byte, Region::ELEMENT));
             this.code.binary(Op::Add, next, index, Operand::Const(1));
             this.skippable(|this, is_ascii| {
                 this.branch(

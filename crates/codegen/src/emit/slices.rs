@@ -31,8 +31,7 @@ impl Emitter<'_> {
     /// The place of an element of an array, a slice or a string.
     pub(super) fn index(&mut self, expr: ExprId, base: ExprId, index: ExprId) -> Place {
         let (items, region) = match self.ty(base).kind {
-            Kind::Slice => (self.value(base).reg, Region::ELEMENT),
-            Kind::String => (self.value(base).reg, Region::IMMUTABLE.elements()),
+            Kind::Slice | Kind::String => (self.value(base).reg, Region::ELEMENT),
             _ => {
                 let array = self.array_place(expr, base);
                 let (elem, known) =
@@ -71,7 +70,14 @@ impl Emitter<'_> {
     pub(super) fn slice(&mut self, expr: ExprId, base: ExprId, bounds: [Option<ExprId>; 3], dst: Reg) {
         let (ty, is_slice) = (self.ty(expr), self.ty(base).kind == Kind::Slice);
         let (pointer, len, cap): (Reg, Operand, Operand) = if is_slice || ty.kind == Kind::String {
-            let whole = self.value(base).reg;
+            let whole = match self.view(base) {
+                Some(whole) => whole,
+                None if self.overwritten == Some(dst) => self.value(base).reg,
+                None => {
+                    self.compute(base, dst);
+                    dst
+                }
+            };
             (whole, (whole + 1).into(), (whole + if is_slice { 2 } else { 1 }).into())
         } else {
             let array = self.array_place(expr, base);

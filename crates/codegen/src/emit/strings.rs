@@ -94,7 +94,6 @@ impl Emitter<'_> {
         self.conjunction(branch, |this, differ| {
             let (byte, ty) = (this.code.alloc(1), this.predeclared(TypeId::UINT8));
             for (index, &wanted) in bytes.iter().enumerate() {
-                // It may be a borrowed slice, so its bytes are not immutable.
                 this.load(byte, Place::memory(Address::at(string).plus(index), ty, Region::ELEMENT));
                 this.branch_on_word(
                     if index + 1 == bytes.len() { branch } else { differ },
