@@ -11,6 +11,30 @@ import (
 // largestType is the size of the address space.
 const largestType = 1 << 48
 
+// deepestNesting is the compiler's limit on arrays and structs inside each other, which the runtime relies on.
+const deepestNesting = 1000
+
+func nesting(t *descriptor, known map[*descriptor]int) int {
+	depth, ok := known[t]
+	if ok {
+		return depth
+	}
+	if kindOf(t) == Array {
+		depth = 1 + nesting(t.Elem, known)
+	}
+	for _, f := range t.Fields {
+		depth = max(depth, 1+nesting(f.Type, known))
+	}
+	known[t] = depth
+	return depth
+}
+
+func mustFitInside(t *descriptor, function string) {
+	if nesting(t, map[*descriptor]int{}) >= deepestNesting {
+		panic("reflect." + function + ": type nests too deeply")
+	}
+}
+
 func pointerTo(t *descriptor) *descriptor { return derivedType(Pointer, t, nil, 0) }
 func sliceOf(t *descriptor) *descriptor   { return derivedType(Slice, t, nil, 0) }
 
@@ -26,6 +50,7 @@ func ArrayOf(length int, elem Type) Type {
 	if item.Size > 0 && uintptr(length) > largestType/item.Size {
 		panic("reflect.ArrayOf: array size would exceed virtual address space")
 	}
+	mustFitInside(item, "ArrayOf")
 	return rtype{derivedType(Array, item, nil, length)}
 }
 
@@ -81,6 +106,7 @@ func StructOf(fields []StructField) Type {
 		}
 		names[f.Name] = f.Name != "_"
 		t := descriptorOf(f.Type)
+		mustFitInside(t, "StructOf")
 		if size += t.Size; size > largestType {
 			panic("reflect.StructOf: struct size would exceed virtual address space")
 		}

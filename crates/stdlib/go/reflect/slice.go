@@ -107,13 +107,16 @@ func (v Value) Bytes() []byte {
 	if kindOf(v.typ.Elem) != Uint8 {
 		panic("reflect.Value.Bytes of non-byte " + v.Kind().String())
 	}
-	if v.Kind() == Slice {
-		return *(*[]byte)(v.ptr)
-	}
-	if !v.CanAddr() {
+	if v.Kind() == Array && !v.CanAddr() {
 		panic("reflect.Value.Bytes of unaddressable byte array")
 	}
-	return v.elements().bytes(1)
+	s := v.elements()
+	b := typed.Bytes(s.items, uintptr(s.cap))[:s.len]
+	// The library's private slices may share memory with strings, which a sandboxed script must not change.
+	if v.flag&readOnly != 0 && !unsafeAllowed() {
+		return append(b[:0:0], b...)
+	}
+	return b
 }
 
 func (v Value) SetBytes(x []byte) {
