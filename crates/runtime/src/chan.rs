@@ -155,7 +155,7 @@ impl Ctx {
         let first = Chan(channel).get()?.queues[usize::from(sending)].first;
         let waiter = *(first != 0).then(|| self.scheduler.waiters.at(first))?;
         self.leave_channel_queues(waiter.goroutine);
-        self.scheduler.goroutines[waiter.goroutine as usize].woken_by = (waiter.index, delivered);
+        self.scheduler.goroutines[waiter.goroutine as usize].woken_by = Some((waiter.index, delivered));
         self.ready(self.scheduler.id(waiter.goroutine));
         Some(waiter.case.value)
     }
@@ -221,8 +221,13 @@ impl Ctx {
             }
         }
         self.scheduler.running().waiter = sibling;
-        self.park(reason.into());
-        let (index, delivered) = self.scheduler.running().woken_by;
+        // A program that copies a lock can ready a goroutine that has since come to wait here.
+        let (index, delivered) = loop {
+            self.park(reason.into());
+            if let Some(outcome) = self.scheduler.running().woken_by.take() {
+                break outcome;
+            }
+        };
         if !delivered && cases[index as usize].sending != 0 {
             return Err(closed_send());
         }

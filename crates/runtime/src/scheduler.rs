@@ -66,7 +66,7 @@ pub(crate) struct Goroutine {
     /// The first of its entries in channel queues.
     pub waiter: u32,
     /// The select case that woke it, and whether a value came with that.
-    pub woken_by: (u32, bool),
+    pub woken_by: Option<(u32, bool)>,
 }
 
 impl Goroutine {

@@ -164,8 +164,11 @@ func NewAt(typ Type, p unsafe.Pointer) Value {
 
 func SliceAt(typ Type, p unsafe.Pointer, n int) Value {
 	requireUnsafe("SliceAt")
-	_ = unsafe.Slice((*byte)(p), n)
-	return fromSlice(sliceOf(descriptorOf(typ)), slice{p, n, n}, 0)
+	elem := descriptorOf(typ)
+	if n < 0 || n > 0 && (p == nil || elem.Size > 0 && uintptr(n) > -uintptr(p)/elem.Size) {
+		panic("reflect.SliceAt: len out of range")
+	}
+	return fromSlice(sliceOf(elem), slice{p, n, n}, 0)
 }
 
 func MakeSlice(typ Type, len, cap int) Value {

@@ -23,9 +23,9 @@ func (v Value) part(i int) Value {
 func (v Value) Comparable() bool {
 	switch v.Kind() {
 	case Invalid:
-		return true
+		return false
 	case Interface:
-		return v.Elem().Comparable()
+		return v.IsNil() || v.Elem().Comparable()
 	case Array, Struct:
 		for i := range v.parts() {
 			if !v.part(i).Comparable() {
