@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use gyre_bytecode::{Func, Ref};
 
-pub use crate::session::{Session, is_complete};
 #[cfg(feature = "jit")]
 pub use self::jit::*;
+pub use crate::session::{Session, is_complete};
 use crate::{Error, Module, Source, load};
 
 /// The user's functions, or those that `wanted` names, with or without their package.

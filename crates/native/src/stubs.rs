@@ -22,15 +22,17 @@ pub(crate) struct Stubs {
     pub allocate: Code,
     /// `(function, a, b, c, d)`: see [`HostConvention::Runtime`](crate::HostConvention).
     pub exit: Code,
+    /// `(function, slots)`: as `exit`, but it preserves every register.
+    pub detour: Code,
     /// Does nothing. A catch point hangs its handler on a call to it.
     pub nothing: Code,
 }
 
 impl Stubs {
     pub fn name_at(&self, address: usize) -> Option<&'static str> {
-        let Self { enter, interpret, grow, poll, allocate, exit, nothing } = self;
-        let stubs = [enter, interpret, grow, poll, allocate, exit, nothing];
-        let names = ["enter", "interpret", "grow", "poll", "allocate", "exit", "nothing"];
+        let Self { enter, interpret, grow, poll, allocate, exit, detour, nothing } = self;
+        let stubs = [enter, interpret, grow, poll, allocate, exit, detour, nothing];
+        let names = ["enter", "interpret", "grow", "poll", "allocate", "exit", "detour", "nothing"];
         stubs.into_iter().zip(names).find(|(stub, _)| stub.contains(address)).map(|(_, name)| name)
     }
 
@@ -72,6 +74,10 @@ impl Stubs {
                 let params = stub.params.clone();
                 let result = stub.call_runtime(params[0], &params[1..]);
                 stub.cursor.ins().return_(&[result]);
+            })?,
+            detour: make("detour", CallConv::PreserveAll, &[I64; 2], &[], &|stub| {
+                stub.call_runtime(stub.params[0], &[stub.params[1]]);
+                stub.cursor.ins().return_(&[]);
             })?,
             nothing: make("nothing", CallConv::Tail, &[], &[], &|stub| {
                 stub.cursor.ins().return_(&[]);

@@ -94,6 +94,13 @@ fn a_loop_in_main_enters_native_code_and_resumes_after_any_exit() {
 }
 
 #[test]
+fn a_loop_that_reloads_its_limit_is_entered_once() {
+    let source = "package main\nvar n = 50\nfunc main() {\nfor i := 0; i < n; i++ { n-- }\n}";
+    let (loops, _) = explain(source, "--jit=loops", 0);
+    assert!(loops[0]["notes"].to_string().contains("entries from the interpreter: 1)"), "{}", loops[0]);
+}
+
+#[test]
 fn a_huge_function_stays_interpreted_and_says_why() {
     let steps = "x = x*3 ^ i\n".repeat(5000);
     let source =

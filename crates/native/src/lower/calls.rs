@@ -149,14 +149,15 @@ impl Lower<'_> {
                 self.emit_call(Target::near(&guest.stubs.exit), CallConv::Tail, &args, &results)
             }
             Some((guest, HostConvention::Slots { exits })) => {
-                self.call_by_slots(exits.then_some(&guest.stubs.exit), function, &args, &results)
+                self.call_by_slots(guest, exits, function, &args, &results)
             }
         })
     }
 
     fn call_by_slots(
         &mut self,
-        exit: Option<&Code>,
+        guest: Guest,
+        exits: bool,
         function: clif::Value,
         args: &[clif::Value],
         results: &[clif::Type],
@@ -170,8 +171,11 @@ impl Lower<'_> {
         for (&arg, index) in args.iter().zip(0..) {
             self.cursor.ins().store(MEMORY, arg, slots, 8 * index);
         }
-        if let Some(stub) = exit {
-            self.emit_call(Target::near(stub), CallConv::Tail, &[function, slots], &[]);
+        if self.cold[self.block] {
+            // The register allocator does not know that a call is rare, and would spill the usual path's values.
+            self.emit_call(Target::near(&guest.stubs.detour), CallConv::PreserveAll, &[function, slots], &[]);
+        } else if exits {
+            self.emit_call(Target::near(&guest.stubs.exit), CallConv::Tail, &[function, slots], &[]);
         } else {
             let context = self.context();
             self.emit_call(Target::Indirect(function), CallConv::SystemV, &[context, slots], &[]);

@@ -16,13 +16,16 @@ const LEAST_SHARE: u64 = 8;
 pub struct Inlining<'a> {
     pub image: &'a Image,
     pub hosts: &'a mut Hosts,
-    /// Whether the interpreter has run the code. If so, a function that it never called is not worth inlining.
+    /// Whether the interpreter has run the code. If so, a library function that it never called is left alone.
     pub profiled: bool,
 }
 
 impl Inlining<'_> {
     fn body(&self, function: u64) -> Option<Ref<Body>> {
-        let func = self.image.func_at(function).filter(|func| func.body().is_some() || !self.profiled)?;
+        let func = self
+            .image
+            .func_at(function)
+            .filter(|func| func.body().is_some() || func.flags.user || !self.profiled)?;
         self.image.body(func).ok()
     }
 

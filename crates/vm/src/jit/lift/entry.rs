@@ -4,7 +4,7 @@
 //! size is a constant, that the limit is a copy of a length, that the index began at zero. So the whole
 //! function is lifted first, with a probe at the loop's header, and its SSA values are read for those facts.
 
-use gyre_bytecode::{Counting, Op};
+use gyre_bytecode::{Counting, Inst, Op};
 use gyre_ssa::{self as ssa, Access, Graph, Type, Value};
 use rustc_hash::FxHashMap;
 
@@ -50,7 +50,7 @@ impl Lifter<'_> {
     }
 
     /// The `ForLoop` that is the only way back to the header, if there is one.
-    fn only_back_edge(&self) -> Option<gyre_bytecode::Inst> {
+    fn only_back_edge(&self) -> Option<Inst> {
         let last = self.pcs.end - 1;
         let others =
             (self.pcs.start..last).any(|pc| self.body.targets(pc).any(|target| target == self.pcs.start));
@@ -60,7 +60,9 @@ impl Lifter<'_> {
     /// The interpreter enters only after it has taken a back edge, so the loop's test holds. Making the test
     /// again tells the optimiser so.
     fn repeat_test(&mut self) {
-        let Some(inst) = self.only_back_edge() else { return };
+        let live = self.liveness.live_in(self.flow.block_at(self.pcs.start));
+        let was_loaded = |inst: &Inst| live.contains(inst.a.into()) && live.contains(inst.b.into());
+        let Some(inst) = self.only_back_edge().filter(was_loaded) else { return };
         let (index, limit) = (self.int(inst.a), self.int(inst.b));
         let goes_on = self.goes_on(Counting::from_flags(inst.flags), index, limit);
         let (enter, decline) = (self.builder.block(), self.builder.block());
