@@ -6,6 +6,7 @@ mod chart;
 mod engine;
 mod growth;
 mod limits;
+mod loop_forms;
 mod process;
 mod suite;
 
@@ -38,6 +39,8 @@ enum Other {
     Growth,
     /// How closely --timeout and --max-memory are met, and what goroutines cost
     Limits,
+    /// What an interpreted iteration costs with 7, 5 and 1 control instructions
+    LoopForms,
 }
 
 fn repository() -> &'static Path {
@@ -60,6 +63,7 @@ fn run(options: Options) -> Result<()> {
         None => suite::run(&options.suite, &gyre, options.runs, scratch.path()),
         Some(Other::Growth) => growth::run(&gyre, options.runs, scratch.path()),
         Some(Other::Limits) => limits::run(&gyre, options.runs, scratch.path()),
+        Some(Other::LoopForms) => loop_forms::run(options.runs),
     }
 }
 

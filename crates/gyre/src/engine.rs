@@ -38,6 +38,7 @@ pub struct Config {
     pub(crate) overflow: Overflow,
     pub(crate) gc_stress: bool,
     pub(crate) jit_options: gyre_vm::JitOptions,
+    pub(crate) observer: Option<gyre_vm::Observer>,
 }
 
 impl Config {

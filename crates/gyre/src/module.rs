@@ -127,7 +127,10 @@ impl Program {
             Jit::Eager => Tiering::Eager,
             Jit::Loops => Tiering::Loops,
         };
-        let vm = gyre_vm::Program::with_options(image, tiering, linkage.config.jit_options.clone());
+        let vm = match linkage.config.observer.clone() {
+            Some(observer) => gyre_vm::Program::observed(image, observer),
+            None => gyre_vm::Program::with_options(image, tiering, linkage.config.jit_options.clone()),
+        };
         Ok(Program {
             vm,
             linkage,

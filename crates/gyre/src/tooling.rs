@@ -5,12 +5,12 @@ mod jit;
 
 use std::path::{Path, PathBuf};
 
-use gyre_bytecode::{Func, Ref};
+use gyre_bytecode::{Body, Func, Ref};
 
 #[cfg(feature = "jit")]
 pub use self::jit::*;
 pub use crate::session::{Session, is_complete};
-use crate::{Error, Module, Source, load};
+use crate::{Config, Error, Module, Source, load};
 
 /// The user's functions, or those that `wanted` names, with or without their package.
 fn functions(module: &Module, is_metered: bool, wanted: Option<&str>) -> Result<Vec<Ref<Func>>, Error> {
@@ -34,6 +34,11 @@ fn functions(module: &Module, is_metered: bool, wanted: Option<&str>) -> Result<
 pub fn bytecode(module: &Module, is_metered: bool, wanted: Option<&str>) -> Result<String, Error> {
     let funcs = functions(module, is_metered, wanted)?;
     Ok(funcs.iter().filter_map(|func| func.body()).map(|body| format!("{body}\n")).collect())
+}
+
+/// Settings under which every instruction is interpreted, and first shown to `observe` by its body and pc.
+pub fn observed(observe: impl Fn(&Body, usize) + Send + Sync + 'static) -> Config {
+    Config { observer: Some(gyre_vm::Observer::new(observe)), ..Config::default() }
 }
 
 /// The program that runs the tests of a package on disk.

@@ -52,7 +52,22 @@ impl Default for JitOptions {
 }
 
 /// Sees the body and pc of each instruction before the interpreter runs it.
-pub type Observer = Box<dyn Fn(&Body, usize) + Send + Sync>;
+#[derive(Clone)]
+pub struct Observer(pub(crate) Arc<Observe>);
+
+type Observe = dyn Fn(&Body, usize) + Send + Sync;
+
+impl Observer {
+    pub fn new(observe: impl Fn(&Body, usize) + Send + Sync + 'static) -> Observer {
+        Observer(Arc::new(observe))
+    }
+}
+
+impl std::fmt::Debug for Observer {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("Observer")
+    }
+}
 
 pub struct Program {
     // Dropped before the image, which its compile thread reads.
@@ -85,6 +100,7 @@ impl Program {
     ///
     /// # Safety
     /// The context's executor must be a `Program`.
+    #[cfg(feature = "jit")]
     #[inline(always)]
     pub(crate) unsafe fn of<'a>(ctx: &Ctx) -> &'a Program {
         // SAFETY: the caller vouches for the type.

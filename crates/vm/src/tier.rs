@@ -37,6 +37,7 @@ pub(crate) trait NativeTier: Send + Sync {
     fn sample_loop(&self, ctx: &mut Ctx, body: Ref<Body>, begin: usize) -> Option<usize>;
 
     /// Machine code has been asked to poll.
+    #[cfg(feature = "jit")]
     fn sample_poll(&self, ctx: &mut Ctx);
 
     /// Runs a loop's code on the frame at `base`, and returns the pc at which to go on. Meanwhile, traces

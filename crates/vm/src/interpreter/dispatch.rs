@@ -283,7 +283,7 @@ pub unsafe fn run(ctx: *mut Ctx, observer: Option<&Observer>) -> Event {
             observer
                 .iter()
                 .filter(|_| op != Op::Exit)
-                .for_each(|observe| observe(&*cursor.body, cursor.pc_index()));
+                .for_each(|observer| observer.0(&*cursor.body, cursor.pc_index()));
             if let Err(event) = (STEPS[op as usize].step)(&mut cursor) {
                 cursor.save();
                 return event;
