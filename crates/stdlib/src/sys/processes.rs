@@ -75,7 +75,7 @@ fn unpack(packed: &[u8]) -> impl Iterator<Item = &[u8]> {
 type Launch = (GoStr, GoStr, GoStr, GoStr, GoSlice<i64>, i32, bool);
 
 fn spawn(ctx: &mut Ctx, launch: Launch) -> Result<i64, Fault> {
-    ctx.try_on_thread_stack(|ctx| encode(start_child(ctx, launch))).map_err(Fault::from)
+    ctx.try_on_thread_stack(|ctx| encode(start_child(ctx, launch)))
 }
 
 fn start_child(
