@@ -102,19 +102,14 @@ func RemoveAll(path string) error {
 	if trimmed := strings.TrimRight(path, "/"); trimmed != "" {
 		path = trimmed
 	}
-	var first error
-	if info, err := Lstat(path); err == nil && info.IsDir() {
-		entries, _ := ReadDir(path)
-		for _, entry := range entries {
-			if err := RemoveAll(path + "/" + entry.Name()); first == nil {
-				first = err
-			}
-		}
+	err := Remove(path)
+	if errors.Is(err, syscall.ENOTEMPTY) {
+		err = errno(sys.RemoveTree(path))
 	}
-	if err := Remove(path); first == nil && !IsNotExist(err) {
-		first = located("unlinkat", path, cause(err))
+	if IsNotExist(err) {
+		return nil
 	}
-	return first
+	return located("unlinkat", path, cause(err))
 }
 
 func MkdirAll(path string, perm FileMode) error { return makeAll(path, perm, Stat, Mkdir) }

@@ -131,6 +131,12 @@ fn remove_directory(ctx: &mut Ctx, name: GoStr) -> i64 {
     status(granted(ctx, || fs::remove_dir(as_path(&name))))
 }
 
+fn remove_tree(ctx: &mut Ctx, name: GoStr) -> Result<i64, Fault> {
+    let (allowed, path) = (granted(ctx, || Ok(())), as_path(&name).to_owned());
+    // It recurses, so it needs a thread's stack even when no other goroutine could run.
+    ctx.blocking(move || status(allowed.and_then(|()| fs::remove_dir_all(path))))
+}
+
 fn unlink(ctx: &mut Ctx, name: GoStr) -> i64 {
     status(granted(ctx, || fs::remove_file(as_path(&name))))
 }
@@ -166,6 +172,7 @@ pub static NATIVES: &[Native] = natives! {
     Any "internal/sys.Rename" => rename,
     Any "internal/sys.Mkdir" => make_directory,
     Any "internal/sys.Rmdir" => remove_directory,
+    Any "internal/sys.RemoveTree" => remove_tree,
     Any "internal/sys.Unlink" => unlink,
     Any "internal/sys.Readlink" => read_link,
     Any "internal/sys.Getwd" => working_directory,

@@ -63,6 +63,7 @@ func Link(old, new string) int
 func Mkdir(path string, mode uint32) int
 func Mkfifo(path string, mode uint32) int
 func Readlink(path string) (string, int)
+func RemoveTree(path string) int
 func Rename(old, new string) int
 func Rmdir(path string) int
 func Symlink(old, new string) int
