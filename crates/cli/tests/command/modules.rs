@@ -191,6 +191,20 @@ fn other_standard_packages_come_from_an_installed_go() {
 }
 
 #[test]
+fn only_an_installed_go_may_link_to_a_private_function() {
+    let linker = "import _ \"extra/base\"\n//go:linkname secret extra/base.secret\nfunc secret() string\nvar Text = secret()";
+    let project = Project::new(&[
+        ("main.go", &printer("extra/lib")),
+        ("own.go", &format!("package main\n{linker}\nfunc main() {{}}")),
+        ("go/src/extra/lib/lib.go", &format!("package lib\n{linker}")),
+        ("go/src/extra/base/base.go", "package base\nfunc secret() string { return \"linked\" }"),
+    ])
+    .with_dir("GOROOT", "go");
+    project.gyre("run main.go").prints("linked");
+    project.gyre("run own.go").fails(1, "missing function body");
+}
+
+#[test]
 fn files_are_embedded() {
     let program = r#"package main
 import ("embed"; "fmt"; "io/fs")
