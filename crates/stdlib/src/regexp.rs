@@ -57,7 +57,8 @@ fn parse(ctx: &mut Ctx, source: GoStr, posix: bool) -> Result<(*mut u8, GoStr), 
         lenient: OnceLock::new(),
         longest: OnceLock::new(),
     };
-    let cell = ctx.own(Arc::new(pattern), 4096 + 64 * parsed.size)?;
+    // The slowest engine keeps the offsets of every group for every state.
+    let cell = ctx.own(Arc::new(pattern), 4096 + parsed.size * (160 + 32 * parsed.names.len()))?;
     Ok((cell, ctx.new_string(parsed.names.join(",").as_bytes())?))
 }
 

@@ -4,14 +4,21 @@ mod float_format;
 mod float_parse;
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, GoSlice, GoStr, natives};
+use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, natives};
 
 pub static NATIVES: &[Native] = natives! {
     Allocates "strconv.decimal" => |ctx: &mut Ctx, magnitude: u64, negative: bool| {
-        ctx.new_string(integer_text(&mut [0; _], magnitude, negative, 10))
+        let mut text = ctx.new_slice(integer_length(magnitude, negative, 10))?;
+        write_integer(&mut text, magnitude, negative, 10);
+        Ok::<_, Fault>(GoStr::sharing(&text))
     },
-    Any "strconv.putInteger" => |_: &mut Ctx, room: GoSlice<u8>, magnitude: u64, negative: bool, base: u64| {
-        put(room, integer_text(&mut [0; _], magnitude, negative, base.clamp(2, 36)))
+    Any "strconv.putInteger" => |_: &mut Ctx, mut room: GoSlice<u8>, magnitude: u64, negative: bool, base: u64| {
+        let base = base.clamp(2, 36);
+        let length = integer_length(magnitude, negative, base);
+        if let Some(text) = room.get_mut(..length) {
+            write_integer(text, magnitude, negative, base);
+        }
+        length
     },
     Allocates "strconv.floatText" => |ctx: &mut Ctx, value: f64, verb: u8, precision: isize, bits: usize| {
         float_format::with_text(value, verb, precision, bits == 32, |text| ctx.new_string(text))
@@ -32,34 +39,30 @@ fn put(mut room: GoSlice<u8>, text: &[u8]) -> usize {
 }
 
 #[inline(always)]
-fn integer_text(buffer: &mut [u8; 65], mut magnitude: u64, negative: bool, base: u64) -> &[u8] {
-    let mut start = buffer.len();
-    let mut push = |byte| {
-        start -= 1;
-        buffer[start] = byte;
-    };
+fn integer_length(magnitude: u64, negative: bool, base: u64) -> usize {
+    let top = if base == 10 { magnitude.checked_ilog10() } else { magnitude.checked_ilog(base) };
+    top.unwrap_or(0) as usize + 1 + usize::from(negative)
+}
+
+/// Fills `text`, which has the integer's length.
+#[inline(always)]
+fn write_integer(text: &mut [u8], mut magnitude: u64, negative: bool, base: u64) {
     if base == 10 {
-        while magnitude >= 100 {
+        let (odd, pairs) = text.as_rchunks_mut();
+        for place in pairs.iter_mut().rev() {
             let pair = (magnitude % 100) as u8;
-            magnitude /= 100;
-            push(b'0' + pair % 10);
-            push(b'0' + pair / 10);
+            (*place, magnitude) = ([b'0' + pair / 10, b'0' + pair % 10], magnitude / 100);
+        }
+        if let [first] = odd {
+            *first = b'0' + magnitude as u8;
+        }
+    } else {
+        for place in text.iter_mut().rev() {
+            *place = b"0123456789abcdefghijklmnopqrstuvwxyz"[(magnitude % base) as usize];
+            magnitude /= base;
         }
     }
-    loop {
-        let rest = match base {
-            10 => magnitude / 10,
-            _ if base.is_power_of_two() => magnitude >> base.trailing_zeros(),
-            _ => magnitude / base,
-        };
-        push(b"0123456789abcdefghijklmnopqrstuvwxyz"[(magnitude - rest * base) as usize]);
-        magnitude = rest;
-        if rest == 0 {
-            break;
-        }
+    if let (true, [sign, ..]) = (negative, text) {
+        *sign = b'-';
     }
-    if negative {
-        push(b'-');
-    }
-    &buffer[start..]
 }

@@ -11,9 +11,10 @@ use super::class;
 
 const MOST_REPEATS: u32 = 1000;
 const DEEPEST: usize = 1000;
-/// The most characters and operators, with counted repeats written out.
+/// The most character ranges and operators, with counted repeats written out.
 const LARGEST: usize = 3_000_000;
-const MOST_RANGES: usize = 16_000_000;
+/// The most that the size times the number of groups may be, since a search can need memory in proportion.
+const MOST_GROUP_STATES: usize = 64_000_000;
 
 pub struct Parsed {
     pub hir: Hir,
@@ -140,7 +141,7 @@ impl<'a> Parser<'a> {
     fn run(mut self) -> Outcome<'a, Parsed> {
         let mut last_repeat = None;
         while !self.rest.is_empty() {
-            if self.ranges > MOST_RANGES || self.group.sequence.len() > LARGEST {
+            if self.ranges + self.group.sequence.len() > 2 * LARGEST {
                 return Err(("expression too large", self.whole));
             }
             let start = self.rest;
@@ -154,7 +155,10 @@ impl<'a> Parser<'a> {
         }
         let root = std::mem::take(&mut self.group).finish();
         let Node { hir, size, .. } = self.bounded(root)?;
-        Ok(Parsed { hir, names: self.names, size: size + self.ranges, has_replacement: self.has_replacement })
+        if size * self.names.len() > MOST_GROUP_STATES {
+            return Err(("expression too large", self.whole));
+        }
+        Ok(Parsed { hir, names: self.names, size, has_replacement: self.has_replacement })
     }
 
     fn bounded(&self, node: Node) -> Outcome<'a, Node> {
@@ -174,10 +178,11 @@ impl<'a> Parser<'a> {
     }
 
     fn push_class(&mut self, set: ClassUnicode) {
-        self.ranges += set.ranges().len();
+        let size = set.ranges().len().max(1);
+        self.ranges += size;
         self.has_replacement |=
             set.iter().any(|range| (range.start()..=range.end()).contains(&char::REPLACEMENT_CHARACTER));
-        self.group.sequence.push(Node::leaf(Hir::class(Class::Unicode(set))));
+        self.group.sequence.push(Node { size, ..Node::leaf(Hir::class(Class::Unicode(set))) });
     }
 
     fn push_rune(&mut self, rune: u32) {

@@ -98,8 +98,8 @@ pub fn with_text<R>(
         (b'x' | b'X', _) => hexadecimal(&mut out, value, verb, precision),
         (b'f', Some(decimals)) => match scaled(value, decimals) {
             Some(units) => {
-                let mut buffer = [0; _];
-                let digits = super::integer_text(&mut buffer, units, false, 10);
+                let digits = &mut [0; 20][..super::integer_length(units, false, 10)];
+                super::write_integer(digits, units, false, 10);
                 out.fixed(digits, digits.len() as isize - decimals as isize, decimals as isize);
             }
             None => out.print(format_args!("{:.decimals$}", value.abs())),

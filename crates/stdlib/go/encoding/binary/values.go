@@ -206,12 +206,41 @@ func destination(caller string, data any) (reflect.Value, int, error) {
 	return v, 0, errors.New("binary." + caller + ": invalid type " + typeName(data))
 }
 
+// plainInteger spares the commonest values from reflection. The size is 0 for any other.
+func plainInteger(data any) (bits uint64, size int) {
+	switch x := data.(type) {
+	case uint16:
+		return uint64(x), 2
+	case uint32:
+		return uint64(x), 4
+	case int32:
+		return uint64(x), 4
+	case uint64:
+		return x, 8
+	case int64:
+		return uint64(x), 8
+	}
+	return 0, 0
+}
+
+func extend(buf []byte, size int) []byte {
+	if buf == nil {
+		return make([]byte, size)
+	}
+	return append(buf, make([]byte, size)...)
+}
+
 func appendValue(caller string, buf []byte, order ByteOrder, data any) ([]byte, error) {
+	if bits, size := plainInteger(data); size > 0 {
+		buf = extend(buf, size)
+		(&tape{order, buf[len(buf)-size:]}).put(size, bits)
+		return buf, nil
+	}
 	v, size, err := source(caller, data)
 	if err != nil {
 		return nil, err
 	}
-	buf = append(buf, make([]byte, size)...)
+	buf = extend(buf, size)
 	(&tape{order, buf[len(buf)-size:]}).walk(v, false)
 	return buf, nil
 }

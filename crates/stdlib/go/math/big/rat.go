@@ -89,14 +89,21 @@ func (z *Rat) over(a *Int, x, y *Rat) *Rat {
 	return z.reduce(a.neg, a.abs, multiply(nil, x.Denom().abs, y.Denom().abs))
 }
 
-func (z *Rat) Add(x, y *Rat) *Rat {
-	left, right := crossed(x, y)
-	return z.over(left.Add(left, right), x, y)
-}
+func (z *Rat) Add(x, y *Rat) *Rat { return z.sum(x, y, (*Int).Add) }
+func (z *Rat) Sub(x, y *Rat) *Rat { return z.sum(x, y, (*Int).Sub) }
 
-func (z *Rat) Sub(x, y *Rat) *Rat {
-	left, right := crossed(x, y)
-	return z.over(left.Sub(left, right), x, y)
+func (z *Rat) sum(x, y *Rat, combine func(z, x, y *Int) *Int) *Rat {
+	if len(x.b.abs)+len(y.b.abs) <= 2 {
+		left, right := crossed(x, y)
+		return z.over(combine(left, left, right), x, y)
+	}
+	// Only a factor that the denominators share can cancel (Knuth, 4.5.1), and it is often small.
+	shared := new(Int).GCD(nil, nil, x.Denom(), y.Denom())
+	xOnly, yOnly := new(Int).Quo(x.Denom(), shared), new(Int).Quo(y.Denom(), shared)
+	a := new(Int).Mul(&x.a, yOnly)
+	z.reduce(combine(a, a, new(Int).Mul(&y.a, xOnly)).neg, a.abs, shared.abs)
+	z.b.Mul(z.b.Mul(&z.b, xOnly), yOnly)
+	return z
 }
 
 func (z *Rat) Mul(x, y *Rat) *Rat { return z.over(new(Int).Mul(&x.a, &y.a), x, y) }
