@@ -21,6 +21,7 @@ type Buffer struct {
 
 const (
 	bytesRead     = -1
+	firstCapacity = 64
 	largestBuffer = 1 << 47
 )
 
@@ -68,8 +69,12 @@ func (b *Buffer) makeRoom(n int) {
 		panic(ErrTooLarge)
 	case len(unread)+n <= cap(b.buf)/2, len(unread) == 0 && n <= cap(b.buf):
 		b.buf = append(b.buf[:0], unread...)
+	case b.buf == nil && n <= firstCapacity:
+		b.buf = make([]byte, 0, firstCapacity)
 	default:
-		b.buf = append(make([]byte, 0, max(len(unread)+n, 2*cap(unread), 64)), unread...)
+		// Appending rounds the capacity up to what the allocator gives.
+		grown := append([]byte(nil), make([]byte, max(len(unread)+n, 2*cap(unread)))...)
+		b.buf = append(grown[:0], unread...)
 	}
 	b.off = 0
 }

@@ -32,7 +32,9 @@ func (b *Builder) Grow(n int) {
 		panic("strings.Builder.Grow: negative count")
 	}
 	if n > cap(b.buf)-len(b.buf) {
-		b.buf = append(make([]byte, 0, 2*cap(b.buf)+n), b.buf...)
+		// Appending rounds the capacity up to what the allocator gives.
+		grown := append([]byte(nil), make([]byte, 2*cap(b.buf)+n)...)
+		b.buf = append(grown[:0], b.buf...)
 	}
 }
 

@@ -397,10 +397,11 @@ func (x *Float) Uint64() (uint64, Accuracy) {
 		return math.MaxUint64, Below
 	}
 	// Go calls the result exact whenever the mantissa fits, even if it has a fraction.
-	if whole := uint64(wordAt(x.scaledTo(0), 0)); whole == 0 || x.MinPrec() > 64 {
+	whole := uint64(wordAt(x.scaledTo(0), 0))
+	if whole == 0 || x.MinPrec() > 64 {
 		return whole, x.truncation()
 	}
-	return uint64(wordAt(x.scaledTo(0), 0)), Exact
+	return whole, Exact
 }
 
 // hardware rounds x to a format whose smallest unit is 1<<lowest and whose values are below 1<<highest.

@@ -10,7 +10,7 @@ import (
 type Word uint
 
 // A magnitude is the digits of an unsigned number, lowest first, with no zero at the top.
-// A method that makes one reuses its receiver's memory, which may also be an operand's.
+// A function that makes one reuses the memory of its first argument, which may also be an operand's.
 type magnitude = []Word
 
 // Natives. Each writes its result to the first slice, which must be long enough, and returns the length used.

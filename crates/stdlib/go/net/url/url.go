@@ -186,14 +186,12 @@ func withoutDots(escaped string) string {
 		return ""
 	}
 	var kept []string
-	emptyRoot := ""
+	climbedToTop := false
 	segments := strings.Split(strings.TrimPrefix(escaped, "/"), "/")
 	for i, segment := range segments {
 		if segment == ".." {
-			// As in Go, an empty segment that follows a climb to the top is taken for the root.
-			if kept = kept[:max(len(kept)-1, 0)]; len(kept) == 0 {
-				emptyRoot = "/"
-			}
+			kept = kept[:max(len(kept)-1, 0)]
+			climbedToTop = climbedToTop || len(kept) == 0
 		}
 		if segment != "." && segment != ".." {
 			kept = append(kept, segment)
@@ -201,7 +199,11 @@ func withoutDots(escaped string) string {
 			kept = append(kept, "")
 		}
 	}
-	return "/" + strings.TrimPrefix(strings.Join(kept, "/"), emptyRoot)
+	// As in Go, an empty segment that follows a climb to the top is taken for the root.
+	if climbedToTop && len(kept) > 0 && kept[0] == "" {
+		kept = kept[1:]
+	}
+	return "/" + strings.Join(kept, "/")
 }
 
 func (u *URL) ResolveReference(ref *URL) *URL {
