@@ -9,8 +9,8 @@ pub struct Candidate {
     pub name: String,
     /// Roughly how many instructions its graph has.
     pub size: u32,
-    /// Whether the profile shows the call to be made often.
-    pub hot: bool,
+    /// Whether the call is made often, if there is a profile.
+    pub hot: Option<bool>,
 }
 
 /// The rest of the program. Functions are named by the address of their function object.

@@ -168,3 +168,24 @@ impl Aliases {
 pub(crate) fn writes_in(graph: &Graph, blocks: &[Block]) -> Vec<Value> {
     graph.insts_in(blocks).filter(|&inst| graph[inst].op.writes_memory()).collect()
 }
+
+/// The address of a load or store, as `base + (index << shift) + offset` with all that is constant in `offset`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Element {
+    pub base: Value,
+    pub index: Value,
+    pub shift: i64,
+    pub offset: i64,
+    pub size: u32,
+}
+
+impl Element {
+    pub fn of(graph: &Graph, inst: Value) -> Option<Self> {
+        let (Op::Load(access) | Op::Store(access)) = graph[inst].op else { return None };
+        let (base, scaled) = graph.as_binary(Binary::PtrAdd, graph[inst].args[0])?;
+        let (index, shift) = graph.as_binary_imm(Binary::Shl, scaled).unwrap_or((scaled, 0));
+        let (index, step) = graph.as_binary_imm(Binary::Add, index).unwrap_or((index, 0));
+        let offset = step.wrapping_shl(shift as u32).wrapping_add(access.offset.into());
+        Some(Self { base, index, shift, offset, size: access.width.bytes() })
+    }
+}

@@ -273,6 +273,7 @@ impl Checked {
 named! {
     /// What a check guards against.
     CheckKind {
+        /// Passes for any `PtrAdd`, which points into an object.
         Nil "nil",
         /// If the condition is `index LtU length`, the length is promised not to be negative.
         Bounds "bounds",

@@ -1,19 +1,29 @@
 //! Moves the constant part of an index into the access's offset: `p + (i + 1) * 8` becomes `p + i * 8`,
-//! offset 8.
+//! offset 8. An index that is checked stays whole: it must be computed anyway, and `i` can then die early.
 //!
 //! The new address may lie outside its object, where a conservative collector would not count it. So it is
-//! made right before the access, and no pass that moves code comes after this one.
+//! made right before the access, and no later pass moves it away.
 
 use super::Context;
+use crate::analysis::alias::Element;
 use crate::ir::*;
 
 pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
+    let order = graph.order();
+    let mut checked = graph.value_table(false);
+    for check in graph.insts_in(&order).filter(|&inst| matches!(graph[inst].op, Op::Check(..))) {
+        graph[graph[check].args[0]].args.iter().for_each(|&compared| checked[compared] = true);
+    }
     let mut changed = false;
-    for block in graph.order() {
+    for block in order {
         graph.rewrite(block, |emit, inst| {
-            if let Op::Load(access) | Op::Store(access) = emit.graph[inst].op
-                && let Some((base, index, shift, offset)) =
-                    split(emit.graph, emit.graph[inst].args[0], access.offset)
+            let graph = &*emit.graph;
+            if let Some(Element { base, index, shift: shift @ 0..=3, offset, .. }) = Element::of(graph, inst)
+                && let Ok(offset) = i32::try_from(offset)
+                && let scaled = graph[graph[inst].args[0]].args[1]
+                && let whole = graph.as_binary_imm(Binary::Shl, scaled).map_or(scaled, |(whole, _)| whole)
+                && whole != index
+                && !checked[whole]
             {
                 let scaled = if shift == 0 { index } else { emit.binary_imm(Binary::Shl, index, shift) };
                 emit.graph[inst].args[0] = emit.binary(Binary::PtrAdd, base, scaled);
@@ -26,12 +36,4 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
         });
     }
     changed
-}
-
-/// The base, index, shift and new offset of an address that a machine can form in one operand.
-fn split(graph: &Graph, address: Value, offset: i32) -> Option<(Value, Value, i64, i32)> {
-    let (base, scaled) = graph.as_binary(Binary::PtrAdd, address)?;
-    let (index, shift) = graph.as_binary_imm(Binary::Shl, scaled).unwrap_or((scaled, 0));
-    let (index, constant) = graph.as_binary_imm(Binary::Add, index).filter(|_| (0..=3).contains(&shift))?;
-    Some((base, index, shift, i32::try_from(constant).ok()?.checked_mul(1 << shift)?.checked_add(offset)?))
 }

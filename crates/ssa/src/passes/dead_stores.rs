@@ -1,5 +1,5 @@
-//! Removes, within a block, a write that changes nothing (of zero to fresh memory, or of what was just loaded
-//! from there) and a write that is overwritten before anything could see it.
+//! Removes, within a block, a write that is overwritten before anything could see it, and a write of zero to
+//! memory that has just been allocated.
 
 use super::Context;
 use crate::analysis::alias::{Aliases, Place, root};
@@ -14,7 +14,6 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     let mut dead = Vec::new();
     for &block in &order {
         find_needless_zeros(graph, &aliases, block, &mut dead);
-        find_stores_of_loads(graph, &aliases, block, &mut dead);
     }
     // One sort at a time: a needless write may be what overwrites another store.
     dead.iter().for_each(|&inst| graph.remove(inst));
@@ -66,24 +65,6 @@ fn find_needless_zeros(graph: &Graph, aliases: &Aliases, block: Block, dead: &mu
                 fresh.retain(|(_, writes)| writes.len() < WINDOW);
                 fresh.iter_mut().for_each(|(_, writes)| writes.push(inst));
             }
-        }
-    }
-}
-
-fn find_stores_of_loads(graph: &Graph, aliases: &Aliases, block: Block, dead: &mut Vec<Value>) {
-    let insts = &graph[block].insts;
-    for (index, &store) in
-        insts.iter().enumerate().filter(|&(_, &inst)| matches!(graph[inst].op, Op::Store(_)))
-    {
-        let value = graph[store].args[1];
-        let (Some(from), Some(to)) = (Place::read_by(graph, value), Place::written_by(graph, store)) else {
-            continue;
-        };
-        let mut earlier = insts[..index].iter().rev().take(2 * WINDOW);
-        if from.is_same(to)
-            && earlier.find(|&&inst| inst == value || aliases.may_write(graph, inst, from)) == Some(&value)
-        {
-            dead.push(store);
         }
     }
 }

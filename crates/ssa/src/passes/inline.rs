@@ -49,8 +49,8 @@ struct Body {
     /// Without the cold blocks.
     size: usize,
     loops: bool,
-    /// The parameters that it calls, or loads a callee from.
-    called_params: Vec<usize>,
+    /// The parameters that it loads a callee from, each with whether it is that callee's closure.
+    called_params: Vec<(usize, bool)>,
 }
 
 impl Body {
@@ -77,7 +77,7 @@ impl Body {
         let nest = Nest::new(&graph);
         let hot: Vec<_> = nest.cfg.order.iter().copied().filter(|&block| !nest.cold[block]).collect();
         let calls = graph.insts_in(&hot).filter(|&inst| matches!(graph[inst].op, Op::Call(Callee::Guest, _)));
-        let called_params = calls.filter_map(|call| origin_param(&graph, graph[call].args[0])).collect();
+        let called_params = calls.filter_map(|call| called_param(&graph, call)).collect();
         let (size, loops) = (graph.cost(&hot), !nest.loops.is_empty());
         Some(Self { graph, order: nest.cfg.order, size, loops, called_params })
     }
@@ -91,12 +91,12 @@ impl Body {
     }
 }
 
-/// The parameter that `value` is, or is loaded through.
-fn origin_param(graph: &Graph, mut value: Value) -> Option<usize> {
-    while let Op::Load(_) = graph[value].op {
-        value = graph[value].args[0];
+fn called_param(graph: &Graph, call: Value) -> Option<(usize, bool)> {
+    let mut origin = graph[call].args[0];
+    while let Op::Load(_) = graph[origin].op {
+        origin = graph[origin].args[0];
     }
-    graph.params().iter().position(|&param| param == value)
+    Some((graph.params().iter().position(|&param| param == origin)?, origin == graph[call].args[1]))
 }
 
 pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
@@ -205,10 +205,10 @@ impl Prospect<'_> {
         let starved = self.nest.cold[self.block] || self.size > GRAPH_BUDGET;
         let usual = match (self.nest.depth(self.block) > 0, self.candidate.hot) {
             _ if starved => TINY,
-            (true, true) => HOT_IN_LOOP,
-            (true, false) | (false, true) => IN_LOOP,
-            (false, _) if operands.iter().any(|&operand| is_fresh(operand)) => 2 * SMALL,
-            (false, _) => SMALL,
+            (true, Some(true)) => HOT_IN_LOOP,
+            (true, None) | (false, Some(true)) => IN_LOOP,
+            (true, Some(false)) | (false, None) => SMALL,
+            (false, Some(false)) => 2 * TINY,
         };
         let may_be_closure =
             |value: Value| is_fresh(value) || graph.as_int(value).is_some_and(|bits| bits > 0xffff);
@@ -226,8 +226,10 @@ impl Prospect<'_> {
             let fits = !starved && !body.loops && self.size + body.size <= RECURSION_BUDGET;
             return if fits { Ok(body) } else { Err("recursive") };
         }
-        let exposes_closure = is_fresh(operands[0])
-            || body.called_params.iter().any(|&index| index > 0 && may_be_closure(operands[index]));
+        let is_known = |&(index, directly): &(usize, bool)| {
+            index > 0 && may_be_closure(operands[index]) && (directly || usual >= IN_LOOP)
+        };
+        let exposes_closure = is_fresh(operands[0]) || body.called_params.iter().any(is_known);
         let limit = match (exposes_closure && !starved, body.loops) {
             (true, _) => EXPOSES_CLOSURE,
             // A call costs little beside a long loop, which is better off with all the registers.

@@ -4,8 +4,10 @@
 //! nothing is not run again until another has changed something, so repetition is cheap.
 
 mod addresses;
+mod between;
 mod blocks;
 mod bytes;
+mod carry;
 mod charges;
 mod constants;
 mod dead_code;
@@ -27,6 +29,7 @@ mod retype;
 mod rotate;
 mod scalars;
 mod select;
+mod silent_stores;
 mod sink;
 mod thread;
 mod unroll;
@@ -83,7 +86,10 @@ passes! {
     Charges charges,
     Version version,
     Peel peel,
+    Carry carry,
     DeadStores dead_stores,
+    SilentStores silent_stores,
+    Between between,
     Bytes bytes,
     Select select,
     Polls polls,
@@ -92,8 +98,8 @@ passes! {
     Vectorise vectorise,
     Unroll unroll,
     Multiply multiply,
-    Sink sink,
     Addresses addresses,
+    Sink sink,
     Constants constants,
 }
 
@@ -136,20 +142,23 @@ const PIPELINE: &[Step] = &[
     Then(Version, &[TIDY, Run(Hoist)]),
     // For what hoisting and versioning had to leave.
     Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),
+    Then(Carry, &[TIDY]),
     Run(DeadStores),
+    Then(SilentStores, &[TIDY]),
     Then(Bytes, &[TIDY]),
     // After threading and ranges, which learn from branches.
+    Then(Between, &[TIDY]),
     Repeat(2, &[Then(Select, &[TIDY])]),
     Then(Polls, &[Run(Blocks)]),
     // From here on, little that ranges relies on is left.
-    Then(Divide, &[TIDY]),
+    Then(Divide, &[TIDY, Run(Hoist), Run(Blocks)]),
     Then(Vectorise, &[TIDY]),
     Then(Extensions, &[TIDY]),
     Then(Unroll, &[TIDY]),
     // From here on nothing may fold: it would undo the placing.
     Run(Multiply),
-    Run(Sink),
     Then(Addresses, &[Run(DeadCode)]),
+    Run(Sink),
     Run(Constants),
     Run(Blocks),
 ];

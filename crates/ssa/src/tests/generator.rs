@@ -134,6 +134,7 @@ impl<'a> Generator<'a> {
                 let (value, (access, address)) = (self.expression(2), self.place());
                 self.b.store(access, address, value);
             }
+            6 if self.random.below(3) == 0 => self.write_back(),
             6 => self.float_statement(),
             7 if self.random.below(3) == 0 => self.byte_by_byte(),
             7 => self.object_statement(),
@@ -177,8 +178,19 @@ impl<'a> Generator<'a> {
             let index = self.expression(1);
             self.b.switch(index, &[arms[0], join, arms[1]], arms[0]);
         } else {
-            let condition = self.condition();
-            self.b.branch(condition, arms[0], arms[1]);
+            if self.random.below(4) == 0 {
+                let (x, second) = (self.expression(0), self.b.block());
+                for inside in [second, arms[0]] {
+                    let bound = self.b.int(self.random.integer());
+                    let (a, b) = if self.random.below(2) == 0 { (x, bound) } else { (bound, x) };
+                    let holds = self.b.compare(self.random.pick(&[Cond::LtS, Cond::LeS]), a, b);
+                    self.b.branch(holds, inside, arms[1]);
+                    self.b.switch_to(second);
+                }
+            } else {
+                let condition = self.condition();
+                self.b.branch(condition, arms[0], arms[1]);
+            }
         }
         for arm in arms {
             self.b.switch_to(arm);
@@ -307,6 +319,20 @@ impl<'a> Generator<'a> {
             }
         }
         self.assign(word);
+    }
+
+    /// Loads a value and stores it again, changed only on a cold path.
+    fn write_back(&mut self) {
+        let ((access, address), held) = (self.place(), self.b.var(Type::I64));
+        self.b.load(access, address).pipe(|value| self.b.set(held, value));
+        let (rare, join, condition) = (self.b.block(), self.b.block(), self.condition());
+        self.b.branch(condition, Edge::from(rare).cold(), join);
+        self.b.switch_to(rare);
+        self.expression(1).pipe(|value| self.b.set(held, value));
+        self.b.jump(join);
+        self.b.switch_to(join);
+        self.statement(0);
+        self.b.get(held).pipe(|value| self.b.store(access, address, value));
     }
 
     fn float_statement(&mut self) {

@@ -146,3 +146,16 @@ fn a_float_constant_is_held_across_a_loop() {
     );
     assert_declines("constants", &counted("u = add t, 5"));
 }
+
+#[test]
+fn an_element_stored_by_the_last_iteration_is_not_loaded() {
+    let with = |rest| {
+        counted(&format!(
+            "o = shl i, 3; a = ptradd p, o; x = load.i64 a; u = add x, m; store.i64 a, u {rest}"
+        ))
+    };
+    let graph = apply("carry", &with("+8"), &mut Standalone).to_string();
+    assert!(graph.find("load") < graph.find("loop") && graph.matches("load").count() == 1, "{graph}");
+    assert_declines("carry", &with("+16"));
+    assert_declines("carry", &with("+8; store.i64 q, 0"));
+}

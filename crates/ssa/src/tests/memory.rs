@@ -121,9 +121,32 @@ fn bytes_that_make_a_word_are_stored_together() {
 #[test]
 fn storing_back_what_was_loaded_does_nothing() {
     assert_passes(
-        "dead_stores",
+        "silent_stores",
         "b0(p): x = load.i64 p; store.i64 p, x; return x",
         "b0(p): x = load.i64 p; return x",
     );
-    assert_declines("dead_stores", "b0(p, q): x = load.i64 p; store.i64 q, 1; store.i64 p, x; return");
+    assert_declines("silent_stores", "b0(p, q): x = load.i64 p; store.i64 q, 1; store.i64 p, x; return");
+}
+
+#[test]
+fn a_store_that_only_a_cold_path_needs_moves_there() {
+    let with = |between| {
+        format!(
+            "b0(p, c): x = load.i64 p; branch c, cold b1, b2(x); b1: jump b2(7); b2(y): {between}; store.i64 p, y; return"
+        )
+    };
+    let moved =
+        "b0(p, c): x = load.i64 p; branch c, cold b1, b2(x); b1: store.i64 p, 7; jump b2(7); b2(y): return";
+    assert_passes("silent_stores", &with(""), moved);
+    assert_declines("silent_stores", &with("check.other c, 9, 0"));
+}
+
+#[test]
+fn the_address_of_an_element_is_not_nil() {
+    assert_passes(
+        "fold",
+        "b0(p, i): q = ptradd p, i; check.nil q, 9, 0; return q",
+        "b0(p, i): q = ptradd p, i; return q",
+    );
+    assert_declines("fold", "b0(p, i): q = ptradd p, i; c = eq q, 0; return c");
 }

@@ -67,7 +67,7 @@ impl Functions {
 impl Program for Functions {
     fn candidate(&mut self, function: u64, _: &SiteData) -> Option<Candidate> {
         let size = self.get(function)?.values.len() as u32 / 4;
-        Some(Candidate { name: format!("f{function}"), size, hot: true })
+        Some(Candidate { name: format!("f{function}"), size, hot: Some(true) })
     }
 
     fn graph(&mut self, function: u64) -> Option<Graph> {

@@ -220,3 +220,15 @@ fn a_product_becomes_shifts_if_one_addition_is_enough() {
     );
     assert_declines("multiply", "b0(x): y = mul x, 11; return y");
 }
+
+#[test]
+fn two_bounds_become_one_comparison() {
+    let with = |fails| {
+        format!(
+            "b0(x): a = les 48, x; branch a, b1, b3; b1: b = lts 57, x; branch b, {fails}, b2; b2: return 1; b3: return 0; b4: return 4"
+        )
+    };
+    let merged = "b0(x): y = sub x, 48; c = leu y, 9; branch c, b2, b3; b2: return 1; b3: return 0";
+    assert_passes("between dead_code", &with("b3"), merged);
+    assert_declines("between", &with("b4"));
+}

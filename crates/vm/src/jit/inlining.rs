@@ -51,7 +51,7 @@ impl gyre_ssa::Program for Inlining<'_> {
         Some(Candidate {
             name: body.func.name.to_string(),
             size: body.code.iter().filter(|inst| is_work(inst.op)).count() as u32 * 3 / 2,
-            hot: !self.profiled || self.calls_made(call) >= OFTEN,
+            hot: self.profiled.then(|| self.calls_made(call) >= OFTEN),
         })
     }
 

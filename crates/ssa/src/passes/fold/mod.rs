@@ -175,7 +175,9 @@ impl Folder<'_> {
         if let Some((plain, false)) = self.plainer_condition(condition) {
             (condition, self.graph[check].args[0], self.changed) = (plain, plain, true);
         }
-        let truth = self.truth(condition);
+        let is_element = matches!(self.graph[check].op, Op::Check(CheckKind::Nil, _))
+            && self.graph.as_binary(Binary::PtrAdd, condition).is_some();
+        let truth = if is_element { Some(true) } else { self.truth(condition) };
         match truth {
             Some(true) => {
                 self.changed = true;
