@@ -82,8 +82,6 @@ pub struct Runtime {
 pub enum HostConvention {
     /// A plain C function that does not look at the stack.
     Plain,
-    /// `fn(context, up to four integers) -> at most one`, with `exit_frame` set.
-    Runtime,
     /// `fn(context, slots)`, where the results replace the arguments. `exit_frame` is set if it `exits`.
     Slots { exits: bool },
 }

@@ -20,9 +20,9 @@ pub(crate) struct Stubs {
     pub poll: Code,
     /// `(class)`: preserves every register, so leaves the object in the transfer buffer's first word.
     pub allocate: Code,
-    /// `(function, a, b, c, d)`: see [`HostConvention::Runtime`](crate::HostConvention).
+    /// `(function, slots)`: calls a host function that takes slots.
     pub exit: Code,
-    /// `(function, slots)`: as `exit`, but it preserves every register.
+    /// As `exit`, but it preserves every register.
     pub detour: Code,
     /// Does nothing. A catch point hangs its handler on a call to it.
     pub nothing: Code,
@@ -70,15 +70,8 @@ impl Stubs {
                 stub.store_registers(&[object]);
                 stub.cursor.ins().return_(&[]);
             })?,
-            exit: make("exit", CallConv::Tail, &[I64; 5], &[I64], &|stub| {
-                let params = stub.params.clone();
-                let result = stub.call_runtime(params[0], &params[1..]);
-                stub.cursor.ins().return_(&[result]);
-            })?,
-            detour: make("detour", CallConv::PreserveAll, &[I64; 2], &[], &|stub| {
-                stub.call_runtime(stub.params[0], &[stub.params[1]]);
-                stub.cursor.ins().return_(&[]);
-            })?,
+            exit: make("exit", CallConv::Tail, &[I64; 2], &[], &|stub| stub.exit())?,
+            detour: make("detour", CallConv::PreserveAll, &[I64; 2], &[], &|stub| stub.exit())?,
             nothing: make("nothing", CallConv::Tail, &[], &[], &|stub| {
                 stub.cursor.ins().return_(&[]);
             })?,
@@ -109,6 +102,11 @@ impl Stub<'_> {
         let results = self.cursor.func.dfg.inst_results(call).to_vec();
         self.store_registers(&results);
         self.cursor.ins().set_pinned_reg(saved);
+        self.cursor.ins().return_(&[]);
+    }
+
+    fn exit(&mut self) {
+        self.call_runtime(self.params[0], &[self.params[1]]);
         self.cursor.ins().return_(&[]);
     }
 

@@ -131,7 +131,7 @@ impl Lower<'_> {
         operands: &[Value],
         results: &[Type],
     ) -> Result<Values, Error> {
-        let (mut args, results) = (self.all(operands), machine_types(results));
+        let (args, results) = (self.all(operands), machine_types(results));
         let Callee::Host(host) = callee else {
             // A function that is its own closure is made once.
             let function = if operands[0] == operands[1] { args[1] } else { args[0] };
@@ -143,10 +143,6 @@ impl Lower<'_> {
         Ok(match self.guest.map(|guest| (guest, guest.linker.convention(host.address))) {
             None | Some((_, HostConvention::Plain)) => {
                 self.emit_call(Target::Indirect(function), CallConv::SystemV, &args, &results)
-            }
-            Some((guest, HostConvention::Runtime)) => {
-                args.insert(0, function);
-                self.emit_call(Target::near(&guest.stubs.exit), CallConv::Tail, &args, &results)
             }
             Some((guest, HostConvention::Slots { exits })) => {
                 self.call_by_slots(guest, exits, function, &args, &results)
@@ -171,7 +167,7 @@ impl Lower<'_> {
         for (&arg, index) in args.iter().zip(0..) {
             self.cursor.ins().store(MEMORY, arg, slots, 8 * index);
         }
-        if self.cold[self.block] {
+        if self.is_cold() {
             // The register allocator does not know that a call is rare, and would spill the usual path's values.
             self.emit_call(Target::near(&guest.stubs.detour), CallConv::PreserveAll, &[function, slots], &[]);
         } else if exits {

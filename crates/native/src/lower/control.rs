@@ -7,7 +7,8 @@ use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, JumpTableData, TrapCode};
-use gyre_ssa::{Block, Callee, Cond, Edge, Exit, Graph, Op, Table, Terminator, Value};
+use gyre_ssa::Unary::{Sext8, Sext16, Sext32, Zext8, Zext16, Zext32};
+use gyre_ssa::{Binary, Block, Callee, Cond, Edge, Exit, Graph, Op, Table, Terminator, Value};
 use smallvec::SmallVec;
 
 use super::{Lower, machine_type};
@@ -160,6 +161,23 @@ impl Lower<'_> {
         self.cursor.ins().brif(condition, away, &away_args, next, &next_args);
     }
 
+    /// Whether `value` is a 32-bit number, signed or not, less a small constant. Then its low half is in a
+    /// table's range only if all of it is.
+    fn is_narrow(&self, value: Value) -> bool {
+        let data = &self.graph[value];
+        let is_small = |value| self.graph.as_int(value).is_some_and(|constant| constant.unsigned_abs() < 1 << 16);
+        let extension = |value: Value| match self.graph[value].op {
+            Op::Load(access) => access.width.extension(),
+            Op::Unary(op) => Some(op),
+            _ => None,
+        };
+        let fits = |value| matches!(extension(value), Some(Sext8 | Zext8 | Sext16 | Zext16 | Sext32));
+        match data.op {
+            Op::Binary(Binary::Add | Binary::Sub) => fits(data.args[0]) && is_small(data.args[1]),
+            _ => fits(value) || extension(value) == Some(Zext32),
+        }
+    }
+
     fn switch(&mut self, index: Value, edges: &[Edge]) {
         let mut calls = Vec::with_capacity(edges.len());
         for edge in edges {
@@ -167,8 +185,10 @@ impl Lower<'_> {
             calls.push(self.cursor.func.dfg.block_call(target, &args));
         }
         let default = calls.pop().expect("a switch has a default edge");
+        let is_narrow = self.is_narrow(index);
         let (index, count) = (self.value(index), self.int(calls.len() as i64));
-        let index = self.cursor.ins().umin(index, count);
+        // Cranelift tests only the low half against the table's size.
+        let index = if is_narrow { index } else { self.cursor.ins().umin(index, count) };
         let index = self.cursor.ins().ireduce(I32, index);
         let table = self.cursor.func.create_jump_table(JumpTableData::new(default, &calls));
         self.cursor.ins().br_table(index, table);

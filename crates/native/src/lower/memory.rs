@@ -59,14 +59,23 @@ impl Lower<'_> {
         }
     }
 
-    pub(super) fn load(&mut self, access: Access, ty: clif::Type, address: Value) -> clif::Value {
-        let address = self.address(address);
-        let held = narrow_type(access.width).unwrap_or(ty);
-        let value = self.cursor.ins().load(held, MEMORY, address, access.offset);
+    /// A 32-bit load with one use keeps its extension apart, as that use may want only the low half.
+    pub(super) fn load(&mut self, access: Access, ty: clif::Type, address: Value, is_private: bool) -> clif::Value {
+        let (address, offset) = (self.address(address), access.offset);
+        let ins = self.cursor.ins();
         match access.width {
-            Width::U8 | Width::U16 | Width::U32 => self.cursor.ins().uextend(I64, value),
-            Width::I8 | Width::I16 | Width::I32 => self.cursor.ins().sextend(I64, value),
-            _ => value,
+            Width::U8 => ins.uload8(I64, MEMORY, address, offset),
+            Width::I8 => ins.sload8(I64, MEMORY, address, offset),
+            Width::U16 => ins.uload16(I64, MEMORY, address, offset),
+            Width::I16 => ins.sload16(I64, MEMORY, address, offset),
+            Width::U32 | Width::I32 if is_private => {
+                let low = ins.load(I32, MEMORY, address, offset);
+                let ins = self.cursor.ins();
+                if access.width == Width::I32 { ins.sextend(I64, low) } else { ins.uextend(I64, low) }
+            }
+            Width::U32 => ins.uload32(MEMORY, address, offset),
+            Width::I32 => ins.sload32(MEMORY, address, offset),
+            _ => ins.load(ty, MEMORY, address, offset),
         }
     }
 

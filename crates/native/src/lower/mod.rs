@@ -135,8 +135,12 @@ impl<'a> Lower<'a> {
         self.guest.ok_or(Error::NeedsRuntime(feature))
     }
 
+    fn is_cold(&self) -> bool {
+        self.cursor.current_block().is_some_and(|block| self.cursor.func.layout.is_cold(block))
+    }
+
     fn at(&mut self, site: Site) {
-        let cold = self.cursor.current_block().is_some_and(|block| self.cursor.func.layout.is_cold(block));
+        let cold = self.is_cold();
         self.site = site;
         self.cursor.set_srcloc(Origin { site, cold }.into());
     }
@@ -172,7 +176,7 @@ impl<'a> Lower<'a> {
             }
             Op::Lane(lane) => self.lane(args[0], lane),
             Op::Result(index) => self.tuples[&args[0]][index as usize],
-            Op::Load(access) => self.load(access, machine_type(data.ty), args[0]),
+            Op::Load(access) => self.load(access, machine_type(data.ty), args[0], self.uses[inst] == 1),
             Op::Checked(op, failure) => self.checked(op, failure, args)?,
             Op::Alloc { size, cursor, class } => self.allocate(size, cursor as i32, class)?,
             _ => return self.statement(inst),

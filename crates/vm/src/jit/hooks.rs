@@ -16,6 +16,7 @@ const MAX_FRAME_BYTES: u32 = 48 << 10;
 /// A call from machine code to the interpreter costs about as much as this many between interpreted functions,
 /// so it brings the next sample as much nearer.
 const CROSSING_WEIGHT: usize = 8;
+const EXITS: HostConvention = HostConvention::Slots { exits: true };
 
 pub fn runtime() -> Runtime {
     Runtime {
@@ -45,7 +46,7 @@ impl Hosts {
     fn add(&mut self, name: &'static str, convention: HostConvention, host: HostFn) -> Callee {
         // The linker may have merged natives with the same code, so keep the more careful convention.
         let known = self.0.entry(host.address).or_insert((name, convention));
-        if convention == (HostConvention::Slots { exits: true }) {
+        if convention == EXITS {
             known.1 = convention;
         }
         Callee::Host(host)
@@ -64,13 +65,13 @@ impl Hosts {
 
     /// `(fault code, value, limit)`, of which only a bound needs the last two.
     pub fn fault(&mut self) -> Callee {
-        self.add("fault", HostConvention::Runtime, HostFn::new(fault as *const () as u64, Effects::Writes))
+        self.add("fault", EXITS, HostFn::new(fault as *const () as u64, Effects::Writes))
     }
 
     /// `(layout) -> object`
     pub fn allocate(&mut self) -> Callee {
-        let host = HostFn::new(allocate as *const () as u64, Effects::Allocates);
-        self.add("allocate", HostConvention::Runtime, host)
+        let host = HostFn::new(allocate_large as *const () as u64, Effects::Allocates);
+        self.add("allocate", EXITS, host)
     }
 
     /// `(to, from, bytes)`
@@ -89,14 +90,20 @@ impl Hosts {
     }
 }
 
-pub fn fault_code(inst: Inst) -> i64 {
-    i64::from(inst.flags) << 8 | inst.op as i64
+/// The bit of a fault code that says a value and a limit follow.
+const HAS_DETAILS: u64 = 1 << 16;
+
+pub fn fault_code(inst: Inst, has_details: bool) -> i64 {
+    (if has_details { HAS_DETAILS } else { 0 } | u64::from(inst.flags) << 8 | inst.op as u64) as i64
 }
 
-unsafe extern "C" fn fault(ctx: &mut Ctx, code: u64, value: u64, limit: u64) -> ! {
-    let fault = match Op::ALL[usize::from(code as u8)] {
+unsafe extern "C" fn fault(ctx: &mut Ctx, slots: *const u64) -> ! {
+    // SAFETY: `Lifter::failure` passes the code, and then for a bound its value and limit.
+    let slot = |index| unsafe { *slots.add(index) };
+    let fault = match Op::ALL[usize::from(slot(0) as u8)] {
         Op::Charge => ctx.limit_reached(Limit::Fuel).into(),
-        op => Fault::of_instruction(op, (code >> 8) as u8, value, limit),
+        op if slot(0) & HAS_DETAILS == 0 => Fault::of_instruction(op, 0, 0, 0),
+        op => Fault::of_instruction(op, (slot(0) >> 8) as u8, slot(1), slot(2)),
     };
     // SAFETY: machine code runs on a goroutine's stack, and its frames hold no destructors.
     unsafe { ctx.raise(fault) }
@@ -105,6 +112,11 @@ unsafe extern "C" fn fault(ctx: &mut Ctx, code: u64, value: u64, limit: u64) -> 
 unsafe extern "C" fn allocate(ctx: &mut Ctx, layout: Ref<Layout>) -> *mut u8 {
     // SAFETY: as in `fault`.
     ctx.new_object(&layout).unwrap_or_else(|fault| unsafe { ctx.raise(fault) })
+}
+
+unsafe extern "C" fn allocate_large(ctx: &mut Ctx, slot: &mut u64) {
+    // SAFETY: as in `fault`, and the lifter passes a layout.
+    *slot = unsafe { allocate(ctx, Ref::from_address(*slot)) } as u64;
 }
 
 unsafe extern "C" fn poll(ctx: &mut Ctx) {

@@ -10,6 +10,11 @@ use super::lift::{Part, lift};
 
 /// A call that the interpreter has made this many times is worth more room.
 const OFTEN: u32 = 50;
+/// A call is rare if another in the same function is made this many times as often.
+const RARITY: u32 = 64;
+/// Library code is mostly general code that few calls need all of, and compiling it again in each caller delays
+/// what is hotter. These are the most that is inlined of it: where the call is common, and where it is not.
+const LIBRARY_SIZES: [u32; 2] = [90, 15];
 /// A guess must have been right in at least one of this many calls.
 const LEAST_SHARE: u64 = 8;
 
@@ -48,11 +53,15 @@ impl gyre_ssa::Program for Inlining<'_> {
         let body = self.body(function).filter(|body| body.catch.is_none())?;
         let is_work =
             |op| !matches!(op, Op::Move | Op::Move2 | Op::Move3 | Op::Int | Op::Const | Op::HintLoop);
-        Some(Candidate {
-            name: body.func.name.to_string(),
-            size: body.code.iter().filter(|inst| is_work(inst.op)).count() as u32 * 3 / 2,
-            hot: self.profiled.then(|| self.calls_made(call) >= OFTEN),
-        })
+        let size = body.code.iter().filter(|inst| is_work(inst.op)).count() as u32 * 3 / 2;
+        let hot = self.profiled.then(|| self.calls_made(call) >= OFTEN);
+        let caller = self.body(call.function)?;
+        let busiest = caller.calls.iter().map(|site| site.count.load(Relaxed)).max().unwrap_or(0);
+        let is_rare = !caller.func.flags.user && self.calls_made(call) < busiest / RARITY;
+        // An iterator, or a function such as `slices.SortFunc`, gains the most: its callee becomes known.
+        let is_higher_order = !is_rare && body.code.iter().any(|inst| inst.op == Op::CallClosure);
+        (body.func.flags.user || is_higher_order || size <= LIBRARY_SIZES[usize::from(is_rare)])
+            .then(|| Candidate { name: body.func.name.to_string(), size, hot })
     }
 
     fn graph(&mut self, function: u64) -> Option<Graph> {

@@ -60,6 +60,27 @@ struct Units {
     waiting: Vec<Key>,
 }
 
+impl Units {
+    /// Heat for each instruction to be compiled, roughly.
+    fn urgency(&self, key @ (body, part): Key) -> usize {
+        let size = if part == Part::Function { body.code.len() } else { body.code.len() / 2 };
+        self.all[&key].heat as usize * 64 / (size + 32)
+    }
+
+    /// What a sample in `part` counts for. The short loops of a function that is often called count for the
+    /// function, as its code will serve them all.
+    fn beneficiary(&self, (body, part): Key) -> Key {
+        let is_counting = |part| self.all.get(&(body, part)).is_none_or(|unit| unit.state == State::Counting);
+        let whole = self.all.get(&(body, Part::Function));
+        let is_due_soon = |unit: &Unit| match unit.state {
+            State::Counting => unit.heat >= 2 * SAMPLE_PERIOD,
+            State::Requested => true,
+            State::Ready(_) | State::Refused => false,
+        };
+        (body, if whole.is_some_and(is_due_soon) && is_counting(part) { Part::Function } else { part })
+    }
+}
+
 /// What the compile thread shares. It may outlive the program by one compilation.
 struct Shared {
     compiler: Compiler,
@@ -87,7 +108,7 @@ impl Shared {
 
     fn compile_hottest(&self) {
         let mut units = self.units();
-        let hottest = (0..units.waiting.len()).max_by_key(|&index| units.all[&units.waiting[index]].heat);
+        let hottest = (0..units.waiting.len()).max_by_key(|&index| units.urgency(units.waiting[index]));
         let Some(key @ (body, part)) = hottest.map(|index| units.waiting.swap_remove(index)) else { return };
         let unit = units.all.get_mut(&key).expect("a waiting unit has been counted");
         // Later calls no longer come this way. If an earlier one is still in the loop, it will ask again.
@@ -122,6 +143,7 @@ impl Jit {
     fn sample(&self, ctx: &mut Ctx, key: Key, borrowed: u32) -> State {
         self.sample_poll(ctx);
         let mut units = self.shared.units();
+        let key = units.beneficiary(key);
         let unit = units.all.entry(key).or_default();
         unit.heat = unit.heat.saturating_add(SAMPLE_PERIOD);
         let is_due = match self.tiering {

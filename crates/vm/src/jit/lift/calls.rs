@@ -71,7 +71,7 @@ impl Lifter<'_> {
 
     /// The call that raises the current instruction's fault. `details` are the value and limit of a bound.
     pub(super) fn failure(&mut self, details: &[Value]) -> (Callee, Values) {
-        let which = self.builder.int(hooks::fault_code(self.body.code[self.pc]));
+        let which = self.builder.int(hooks::fault_code(self.body.code[self.pc], !details.is_empty()));
         (self.hosts.fault(), std::iter::once(which).chain(details.iter().copied()).collect())
     }
 

@@ -10,6 +10,9 @@ impl Lifter<'_> {
     pub(super) fn end_block(&mut self, inst: Inst, successors: &[usize]) {
         let next = self.pc + 1;
         match inst.op {
+            Op::Return0 | Op::Return1 | Op::Return if self.frame.is_some() => {
+                self.resume_interpreter(self.pc, self.body.uses(inst).flatten().collect());
+            }
             Op::Return0 | Op::Return1 | Op::Return => {
                 let results = self.body.func.signature.results.iter().zip(usize::from(inst.a)..);
                 let values: Vec<_> = results.map(|(&scalar, reg)| self.get(reg, ssa_type(scalar))).collect();

@@ -25,6 +25,7 @@ impl Lifter<'_> {
         for &inst in &self.body.code[self.pcs.clone()] {
             self.body.defs(inst).for_each(|reg| self.changed.insert(reg));
         }
+        self.find_shared_locals();
         let mut whole = Lifter::new(self.body, self.flow, self.liveness, Part::Function, self.hosts);
         whole.probed = Some(header);
         let (graph, probe) = whole.run();
@@ -47,6 +48,21 @@ impl Lifter<'_> {
         self.repeat_test();
         let edge = self.edge(begin);
         self.builder.jump(edge);
+    }
+
+    /// A local that is named only inside a `for` loop, which is entered only at its top, holds nothing between
+    /// iterations or afterwards. It can be a slot of the loop's own, which the optimiser may do away with.
+    fn find_shared_locals(&mut self) {
+        let mut is_structured = self.flow.loop_at(self.pcs.start).is_some_and(|found| found.hinted);
+        for (pc, inst) in self.body.code.iter().enumerate().filter(|(pc, _)| !self.pcs.contains(pc)) {
+            is_structured &= !self.body.targets(pc).any(|target| self.pcs.contains(&target));
+            if inst.op == Op::Local {
+                self.shared[inst.bc() as usize] = true;
+            }
+        }
+        if !is_structured {
+            self.shared.fill(true);
+        }
     }
 
     /// The `ForLoop` that is the only way back to the header, if there is one.

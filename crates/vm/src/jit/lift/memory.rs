@@ -162,7 +162,7 @@ impl Lifter<'_> {
     }
 
     pub(super) fn local(&mut self, local: usize) -> Value {
-        if let Some(frame) = self.frame {
+        if let Some(frame) = self.frame.filter(|_| self.shared[local]) {
             return self.builder.binary_imm(Binary::PtrAdd, frame, self.body.locals[local].offset.into());
         }
         let slot = self.slot(local);

@@ -4,9 +4,9 @@
 //! variable is set only if the register is live where the block ends.
 //!
 //! An extracted loop is a function `(closure, frame) -> pc`. It loads its live-in registers from the
-//! interpreter's frame, uses that frame's locals in place, and runs until control leaves the loop. Then it
-//! stores the live registers that it changed, and returns the pc at which the interpreter resumes. A block that
-//! returns or panics lies outside every loop, so the interpreter runs it.
+//! interpreter's frame, and runs until control leaves the loop. Then it stores the live registers that it
+//! changed, and returns the pc at which the interpreter resumes; for a `return`, that of the instruction itself.
+//! Locals that outlive an iteration are used in place, in that frame.
 
 mod arithmetic;
 mod calls;
@@ -90,6 +90,8 @@ struct Lifter<'a> {
     slots: Vec<Option<Slot>>,
     /// In an extracted loop, the base of the interpreter's frame.
     frame: Option<Value>,
+    /// Which locals stay in that frame.
+    shared: Vec<bool>,
     /// The registers that an extracted loop writes.
     changed: RegSet,
     /// The index of a block to put a probe in, and that probe: see [`entry`].
@@ -119,6 +121,7 @@ impl<'a> Lifter<'a> {
             pending: Vec::new(),
             slots: vec![None; body.locals.len()],
             frame: (part != Part::Function).then(|| builder.param(1)),
+            shared: vec![false; body.locals.len()],
             changed: RegSet::new(registers),
             probed: None,
             probe: None,
@@ -191,10 +194,9 @@ impl<'a> Lifter<'a> {
         let block = &self.flow.blocks[index];
         let (first, last) = (block.pcs.start, block.pcs.end - 1);
         self.builder.switch_to(self.blocks[index].expect("a pending block has been made"));
-        if let Some(frame) = self.frame
-            && (!self.pcs.contains(&first) || block.successors.is_empty())
-        {
-            return self.resume_interpreter(frame, index);
+        if !self.pcs.contains(&first) {
+            let changed = self.liveness.live_in(index).iter().filter(|&reg| self.changed.contains(reg));
+            return self.resume_interpreter(first, changed.collect());
         }
         if self.probed == Some(index) {
             self.probe = Some(self.probe(index));
@@ -217,12 +219,15 @@ impl<'a> Lifter<'a> {
         self.end_block(self.body.code[last], &block.successors);
     }
 
-    fn resume_interpreter(&mut self, frame: Value, index: usize) {
-        for reg in self.liveness.live_in(index).iter().filter(|&reg| self.changed.contains(reg)) {
-            let value = self.builder.get(self.vars[reg]);
+    /// Ends an extracted loop, storing `registers`.
+    fn resume_interpreter(&mut self, pc: usize, registers: Vec<usize>) {
+        let frame = self.frame.expect("a whole function has no pc outside it");
+        for reg in registers {
+            let value = self.int(reg);
             self.builder.store(memory::frame_register(reg), frame, value);
         }
-        let pc = self.builder.int(self.flow.blocks[index].pcs.start as i64);
+        self.leave_block(&[]);
+        let pc = self.builder.int(pc as i64);
         self.builder.ret(&[pc]);
     }
 
