@@ -165,7 +165,8 @@ impl Lower<'_> {
     /// table's range only if all of it is.
     fn is_narrow(&self, value: Value) -> bool {
         let data = &self.graph[value];
-        let is_small = |value| self.graph.as_int(value).is_some_and(|constant| constant.unsigned_abs() < 1 << 16);
+        let is_small =
+            |value| self.graph.as_int(value).is_some_and(|constant| constant.unsigned_abs() < 1 << 16);
         let extension = |value: Value| match self.graph[value].op {
             Op::Load(access) => access.width.extension(),
             Op::Unary(op) => Some(op),

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind};
 use cranelift_codegen::isa::CallConv;
 use gyre_ssa::{Access, Slot, Value, Width};
@@ -13,6 +13,8 @@ use crate::Error;
 
 /// Longer copies and fills call the C library.
 const INLINE_BYTES: u32 = 160;
+/// Copies up to this size go a word at a time: a wider load of fields that were just stored would stall.
+const WORD_COPY_BYTES: u32 = 64;
 
 fn narrow_type(width: Width) -> Option<clif::Type> {
     match width {
@@ -23,11 +25,11 @@ fn narrow_type(width: Width) -> Option<clif::Type> {
     }
 }
 
-/// The widest accesses that cover `size` bytes, each with its offset.
-fn chunks(size: u32) -> impl Iterator<Item = (clif::Type, i32)> {
+/// Accesses no wider than `widest` that cover `size` bytes, each with its offset.
+fn chunks(size: u32, widest: clif::Type) -> impl Iterator<Item = (clif::Type, i32)> {
     let mut done = 0;
     std::iter::from_fn(move || {
-        let ty = [I8X16, I64, I32, I16, I8].into_iter().find(|ty| ty.bytes() <= size - done)?;
+        let ty = [widest, I64, I32, I16, I8].into_iter().find(|ty| ty.bytes() <= size - done)?;
         done += ty.bytes();
         Some((ty, (done - ty.bytes()) as i32))
     })
@@ -60,7 +62,13 @@ impl Lower<'_> {
     }
 
     /// A 32-bit load with one use keeps its extension apart, as that use may want only the low half.
-    pub(super) fn load(&mut self, access: Access, ty: clif::Type, address: Value, is_private: bool) -> clif::Value {
+    pub(super) fn load(
+        &mut self,
+        access: Access,
+        ty: clif::Type,
+        address: Value,
+        is_private: bool,
+    ) -> clif::Value {
         let (address, offset) = (self.address(address), access.offset);
         let ins = self.cursor.ins();
         match access.width {
@@ -93,9 +101,10 @@ impl Lower<'_> {
         if size > INLINE_BYTES {
             return self.call_library(libc::memmove as *const () as usize, to, from, size);
         }
+        let widest = if size <= WORD_COPY_BYTES { F64 } else { I8X16 };
         // Everything is read before anything is written, so the areas may even overlap.
         let load = |(ty, offset)| (self.cursor.ins().load(ty, MEMORY, from, offset), offset);
-        for (chunk, offset) in chunks(size).map(load).collect::<Vec<_>>() {
+        for (chunk, offset) in chunks(size, widest).map(load).collect::<Vec<_>>() {
             self.cursor.ins().store(MEMORY, chunk, to, offset);
         }
     }
@@ -107,7 +116,7 @@ impl Lower<'_> {
             return self.call_library(libc::memset as *const () as usize, to, zero, size);
         }
         let vector = self.zero_vector(I8X16);
-        for (ty, offset) in chunks(size) {
+        for (ty, offset) in chunks(size, I8X16) {
             let zero = if ty == I8X16 { vector } else { self.cursor.ins().iconst(ty, 0) };
             self.cursor.ins().store(MEMORY, zero, to, offset);
         }
