@@ -25,6 +25,12 @@ func main() {
 	bytes := []byte("ab")
 	fmt.Println(string(bytes) == "ab", string(bytes) < "b", "" != string(bytes), map[string]int{"ab": 1}[string(bytes)])
 
+	for _, s := range []string{"abc", "abd", "abcdefg", "abcdefX", "abcdefghijk", "abcdefghiXk"} {
+		fmt.Print(s == "abc", s == "abcdefg", s != "abcdefghijk", ";")
+	}
+	odd := [11]byte{10: 1}
+	fmt.Println(odd == [11]byte{10: 1}, odd == [11]byte{}, any(&odd) == any(&odd), any(1) == any(len(odd)), any(nil) == any(error(nil)))
+
 	// Fields are compared in order, so the first difference hides the slices.
 	fmt.Println(record{name: "a", held: bytes} == record{name: "b", held: bytes})
 	defer func() { fmt.Println(recover()) }()
@@ -35,5 +41,6 @@ func main() {
 // expect: false true true false
 // expect: true true true false true
 // expect: true true true 1
+// expect: true false true;false false true;false true true;false false true;false false false;false false true;true false true false true
 // expect: false
 // expect: runtime error: comparing uncomparable type []uint8

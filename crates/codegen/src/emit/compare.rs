@@ -1,12 +1,15 @@
 //! Conditions and comparisons. A condition is a branch, and becomes a value only where one is needed.
 
-use gyre_bytecode::{Cond, Kind, Label, Operand, Reg, Scalar};
+use gyre_bytecode::{Access, Address, Cond, Kind, Label, Operand, Reg, Scalar, flag};
 use gyre_syntax::ast::{BinaryOp, ExprId, ExprKind, UnaryOp};
 use gyre_syntax::with_stack;
 
 use super::Emitter;
 use super::memory::Place;
 use super::value::{Classify, Input, Value};
+
+/// Up to this many bytes are compared a word at a time, without a call.
+pub(super) const MAX_INLINE_COMPARISON: usize = 32;
 
 /// A conditional jump: to `target`, if the condition is `when`.
 #[derive(Clone, Copy)]
@@ -150,8 +153,15 @@ impl Emitter<'_> {
         match lhs.ty.kind {
             Kind::Interface => self.interface_equal(lhs, rhs, branch),
             _ if rhs.ty.is_interface() => self.interface_equal(rhs, lhs, branch),
-            _ if lhs.ty.size == 0 && branch.when => self.code.jump(branch.target),
-            _ if lhs.ty.size == 0 => {}
+            _ if lhs.ty.size == 0 => self.branch_on_nothing(branch),
+            _ if lhs.ty.in_memory()
+                && lhs.ty.has(flag::EQUAL_BY_BYTES)
+                && lhs.ty.size <= MAX_INLINE_COMPARISON =>
+            {
+                self.memory_equal(lhs.reg, lhs.ty.size, branch, |this, offset, scalar| {
+                    this.load_bytes(rhs.reg, offset, scalar).into()
+                });
+            }
             _ if lhs.ty.in_memory() => {
                 self.branch_on_runtime(branch, "valuesEqual", slots![lhs.ty, lhs, rhs])
             }
@@ -167,12 +177,57 @@ impl Emitter<'_> {
         }
     }
 
+    /// Branches on whether `len` bytes of memory are those that `other` gives for each offset and width. The
+    /// last piece may overlap the one before.
+    pub(super) fn memory_equal(
+        &mut self,
+        pointer: Reg,
+        len: usize,
+        branch: Branch,
+        other: impl Fn(&mut Self, usize, Scalar) -> Operand,
+    ) {
+        let widest = [Scalar::U64, Scalar::U32, Scalar::U16, Scalar::U8]
+            .into_iter()
+            .find(|scalar| usize::from(scalar.width().bytes) <= len);
+        let Some(scalar) = widest else { return self.branch_on_nothing(branch) };
+        let width = usize::from(scalar.width().bytes);
+        self.conjunction(branch, |this, differ| {
+            for start in (0..len).step_by(width) {
+                this.scoped(|this| {
+                    let offset = start.min(len - width);
+                    let (own, others) =
+                        (this.load_bytes(pointer, offset, scalar), other(this, offset, scalar));
+                    this.branch(
+                        if start + width < len { differ } else { branch },
+                        Cond::Eq,
+                        scalar,
+                        own,
+                        others,
+                    );
+                });
+            }
+        });
+    }
+
+    fn load_bytes(&mut self, pointer: Reg, offset: usize, scalar: Scalar) -> Reg {
+        let bytes = self.code.alloc(1);
+        self.code.load(scalar, bytes, Address::at(pointer).plus(offset), Access::default());
+        bytes
+    }
+
+    /// Branches on the equality of values in which there is nothing to compare.
+    fn branch_on_nothing(&mut self, branch: Branch) {
+        if branch.when {
+            self.code.jump(branch.target);
+        }
+    }
+
     fn fields_equal(&mut self, lhs: Value, rhs: Value, differ: Branch, branch: Branch) {
         let is_compared =
             |&index: &usize| lhs.ty.fields[index].ty.size > 0 && *lhs.ty.fields[index].name != *b"_";
         let mut compared = (0..lhs.ty.fields.len()).filter(is_compared).peekable();
-        if compared.peek().is_none() && branch.when {
-            self.code.jump(branch.target);
+        if compared.peek().is_none() {
+            self.branch_on_nothing(branch);
         }
         while let Some(index) = compared.next() {
             let [x, y] = [lhs, rhs].map(|whole| {

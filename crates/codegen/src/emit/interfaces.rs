@@ -3,7 +3,9 @@
 //! There is one itab for each pair of an interface and a type, so testing for a concrete type compares the
 //! interface's first word with a constant.
 
-use gyre_bytecode::{Access, Address, Cond, Kind, Label, Operand, Reg, Scalar, flag};
+use std::mem::offset_of;
+
+use gyre_bytecode::{Access, AccessKind, Address, Cond, Kind, Label, Op, Operand, Reg, Scalar, Type, flag};
 use gyre_syntax::ast::ExprId;
 use gyre_types::TypeId;
 use smallvec::smallvec;
@@ -13,6 +15,9 @@ use super::compare::Branch;
 use super::memory::{Place, Region};
 use super::value::{Classify, Input, Value, Values};
 use crate::Ty;
+
+/// The access to an itab or a descriptor.
+const IMAGE: Access = Access { kind: AccessKind::Any, place: 0, immutable: true };
 
 impl Emitter<'_> {
     /// The first word of an `interface` that holds a `concrete`, unless none can.
@@ -31,12 +36,7 @@ impl Emitter<'_> {
         let ty = self.push_slots(&slots![interface.reg]);
         self.skippable(|this, is_nil| {
             this.code.branch_on(false, ty, is_nil);
-            this.code.load(
-                Scalar::Pointer,
-                ty,
-                Address::at(ty),
-                Access { immutable: true, ..Access::default() },
-            );
+            this.code.load(Scalar::Pointer, ty, Address::at(ty), IMAGE);
         });
         ty
     }
@@ -174,7 +174,24 @@ impl Emitter<'_> {
                 this.branch(differ, Cond::Eq, Scalar::Pointer, own, others);
                 own
             };
-            this.branch_on_runtime(branch, "dataEqual", slots![dynamic, interface.reg + 1, other.reg + 1]);
+            this.data_equal(dynamic, interface.reg + 1, other.reg + 1, branch);
+        });
+    }
+
+    /// Branches on whether two data words of one dynamic type are equal. Pointers and integers need no call.
+    fn data_equal(&mut self, dynamic: Reg, lhs: Reg, rhs: Reg, branch: Branch) {
+        const BY_WORD: u64 = (flag::DIRECT | flag::EQUAL_BY_BYTES | flag::COMPARABLE) as u64;
+        self.skippable(|this, done| {
+            this.code.branch_on(false, dynamic, if branch.when { branch.target } else { done });
+            let flags = this.code.alloc(1);
+            this.code.load(Scalar::U8, flags, Address::at(dynamic).plus(offset_of!(Type, flags)), IMAGE);
+            this.code.binary(Op::And, flags, flags, Operand::Const(BY_WORD));
+            this.skippable(|this, by_word| {
+                this.branch_on_word(Branch::if_true(by_word), flags, BY_WORD);
+                this.branch_on_runtime(branch, "dataEqual", slots![dynamic, lhs, rhs]);
+                this.code.jump(done);
+            });
+            this.branch(branch, Cond::Eq, Scalar::U64, lhs, rhs);
         });
     }
 }

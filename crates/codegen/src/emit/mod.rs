@@ -30,6 +30,7 @@ mod defer;
 mod expr;
 mod function;
 mod interfaces;
+mod jobs;
 mod loops;
 mod maps;
 mod memory;
@@ -41,7 +42,6 @@ mod stepped;
 mod stmt;
 mod strings;
 mod switch;
-mod synthetic;
 mod value;
 mod variables;
 
@@ -53,7 +53,7 @@ use gyre_syntax::{Name, Pos};
 use gyre_types::{Info, ObjectId, TypeId};
 use rustc_hash::FxHashMap;
 
-pub(crate) use synthetic::compile;
+pub(crate) use jobs::compile;
 
 use self::function::Results;
 use self::memory::Locals;

@@ -1,16 +1,14 @@
 //! Comparing and joining strings.
 
-use gyre_bytecode::{Address, Cond, Kind, Operand, Reg, Scalar};
+use gyre_bytecode::{Cond, Kind, Operand, Reg, Scalar};
 use gyre_syntax::ast::{BinaryOp, ExprId, ExprKind};
-use gyre_types::{Mode, TypeId};
+use gyre_types::Mode;
 
 use super::Emitter;
-use super::compare::Branch;
-use super::memory::{Place, Region};
+use super::compare::{Branch, MAX_INLINE_COMPARISON};
+use super::memory::Place;
 use super::value::{Input, Slots};
 
-/// A constant no longer than this is compared a byte at a time, without a call.
-const MAX_INLINE_COMPARISON: usize = 2;
 /// The runtime's functions for joining two, three and four strings.
 const CONCATENATIONS: [&str; 3] = ["stringConcat2", "stringConcat3", "stringConcat4"];
 
@@ -83,24 +81,12 @@ impl Emitter<'_> {
     /// Branches on whether a string that is known to be as long as `bytes` is equal to it.
     pub(super) fn has_bytes(&mut self, string: Reg, bytes: &[u8], branch: Branch) {
         if bytes.len() > MAX_INLINE_COMPARISON {
-            return self.branch_on_runtime(
-                branch,
-                "stringEqual",
-                slots![string, string + 1, self.image.string(bytes)],
-            );
-        } else if bytes.is_empty() && branch.when {
-            return self.code.jump(branch.target);
+            let constant = self.image.string(bytes);
+            return self.branch_on_runtime(branch, "stringEqual", slots![string, string + 1, constant]);
         }
-        self.conjunction(branch, |this, differ| {
-            let (byte, ty) = (this.code.alloc(1), this.predeclared(TypeId::UINT8));
-            for (index, &wanted) in bytes.iter().enumerate() {
-                this.load(byte, Place::memory(Address::at(string).plus(index), ty, Region::ELEMENT));
-                this.branch_on_word(
-                    if index + 1 == bytes.len() { branch } else { differ },
-                    byte,
-                    wanted.into(),
-                );
-            }
+        self.memory_equal(string, bytes.len(), branch, |_, offset, scalar| {
+            let piece = &bytes[offset..offset + usize::from(scalar.width().bytes)];
+            Operand::Const(piece.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)))
         });
     }
 
