@@ -59,6 +59,8 @@ pub(crate) struct LineDirective {
 #[derive(Debug)]
 pub struct SourceFile {
     path: String,
+    /// For a file on disk, when `path` is relative.
+    pub absolute_path: OnceLock<String>,
     text: Cow<'static, str>,
     base: u32,
     line_starts: OnceLock<Vec<u32>>,
@@ -124,6 +126,13 @@ impl SourceFile {
         Location { path: &directive.path, line: directive.line + (here.line - origin.line), column }
     }
 
+    /// Where `pos` is, as a running program sees it. Go gives the absolute path there.
+    pub fn runtime_location(&self, pos: Pos) -> Location<'_> {
+        let location = self.location(pos);
+        let absolute = self.absolute_path.get().filter(|_| std::ptr::eq(location.path, &*self.path));
+        Location { path: absolute.map_or(location.path, String::as_str), ..location }
+    }
+
     /// The text of a physical line, without its ending. Empty past the end of the file.
     pub fn line_text(&self, line: u32) -> &str {
         let start = self.line_starts().get((line as usize).wrapping_sub(1));
@@ -163,8 +172,15 @@ impl Sources {
         let mut used = self.used.lock().unwrap_or_else(PoisonError::into_inner);
         let base = used.checked_add(1)?;
         *used = base.checked_add(u32::try_from(text.len()).ok()?)?;
-        let (line_starts, line_directives) = Default::default();
-        let file = Arc::new(SourceFile { path: path.into(), text, base, line_starts, line_directives });
+        let (absolute_path, line_starts, line_directives) = Default::default();
+        let file = Arc::new(SourceFile {
+            path: path.into(),
+            absolute_path,
+            text,
+            base,
+            line_starts,
+            line_directives,
+        });
         self.files.push(file.clone());
         Some(file)
     }

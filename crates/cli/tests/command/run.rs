@@ -56,6 +56,14 @@ fn the_sandbox_hides_files_and_the_environment() {
 }
 
 #[test]
+fn a_program_knows_its_absolute_path_outside_the_sandbox() {
+    let source = "package main\nimport (\"fmt\"; \"runtime\")\nfunc main() { _, file, _, _ := runtime.Caller(0); fmt.Print(file[:1]) }";
+    let project = Project::new(&[("a.go", source)]);
+    project.gyre("run a.go").prints("/");
+    project.gyre("run --sandbox a.go").prints("a");
+}
+
+#[test]
 fn bytecode_is_dumped() {
     let project = Project::new(&[(
         "a.go",

@@ -112,8 +112,11 @@ impl<'a> Emitter<'a> {
         func: Ref<Func>,
         declared: Pos,
     ) -> Self {
-        let location =
-            unit.source.file().filter(|file| file.contains(declared)).map(|file| file.location(declared));
+        let location = unit
+            .source
+            .file()
+            .filter(|file| file.contains(declared))
+            .map(|file| file.runtime_location(declared));
         let (path, line) = location.map_or((NO_FILE, 1), |location| (location.path, location.line));
         let declared = gyre_bytecode::Pos { file: image.string(path.as_bytes()), line };
         Emitter::at_line(compiler, image, unit, func, declared)
@@ -193,7 +196,7 @@ impl<'a> Emitter<'a> {
 
     /// Gives the instructions that follow the line of `pos`.
     fn at(&mut self, pos: Pos) {
-        let Some(location) = self.unit.source.file().map(|file| file.location(pos)) else { return };
+        let Some(location) = self.unit.source.file().map(|file| file.runtime_location(pos)) else { return };
         let (current, path) = (self.code.pos().file, location.path.as_bytes());
         let file = if *current == *path { current } else { self.image.string(path) };
         self.code.set_pos(gyre_bytecode::Pos { file, line: location.line });

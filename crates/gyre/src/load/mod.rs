@@ -198,6 +198,12 @@ impl Loader<'_> {
                 }
             }
             self.embed_files(&mut package, file);
+            // The sandbox does not tell a script where it is.
+            if package.dir.is_some() && self.may(Capability::Files) {
+                let absolute =
+                    || modules::absolute(file.source.path().as_ref()).to_string_lossy().into_owned();
+                file.source.absolute_path.get_or_init(absolute);
+            }
             if let (Origin::Installed, Some(entry)) = (package.origin, &self.entry) {
                 let whole =
                     Span { start: file.source.pos(0), end: file.source.pos(file.source.text().len()) };

@@ -47,7 +47,7 @@ pub(super) struct Workspace {
 }
 
 /// An absolute path with no `.` or `..`. Links are left as they are, as the go command leaves them.
-fn absolute(path: &Path) -> PathBuf {
+pub(super) fn absolute(path: &Path) -> PathBuf {
     let mut clean = PathBuf::new();
     for component in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
         if component == Component::ParentDir { _ = clean.pop() } else { clean.push(component) }
