@@ -1,6 +1,5 @@
 //! From the words of a command line to the packages that they name.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use gyre::{Source, SourceFile, tooling};
@@ -16,9 +15,7 @@ pub fn is_go_file(path: &Path) -> bool {
 pub fn source(paths: &[PathBuf]) -> Result<Source, String> {
     match paths {
         [path] if path.as_os_str() == "-" => {
-            let mut text = Vec::new();
-            std::io::stdin()
-                .read_to_end(&mut text)
+            let text = tooling::read_whole(std::io::stdin(), 0)
                 .map_err(|error| format!("cannot read standard input: {error}"))?;
             Ok(Source::files([SourceFile::new("<stdin>", text)]))
         }

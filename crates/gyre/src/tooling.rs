@@ -9,6 +9,7 @@ use gyre_bytecode::{Body, Func, Ref};
 
 #[cfg(feature = "jit")]
 pub use self::jit::*;
+pub use crate::load::read_whole;
 pub use crate::session::{Session, is_complete};
 use crate::{Config, Error, Module, Source, load};
 

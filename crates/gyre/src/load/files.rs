@@ -15,18 +15,21 @@ const MAX_FILE_BYTES: u64 = 256 << 20;
 pub(super) const PROGRAM_TOO_LARGE: &str = "the program's source is too large: the limit is 4 GiB";
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let read = |file: std::fs::File| {
-        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(io::Error::other(format!(
-                "the file is too large: the limit is {} MiB",
-                MAX_FILE_BYTES >> 20
-            )));
-        }
-        Ok(bytes)
-    };
+    let read = |file: std::fs::File| read_whole(&file, file.metadata()?.len());
     std::fs::File::open(path).and_then(read).map_err(|error| describe(path, &error))
+}
+
+/// Reads to the end, unless that is too far for a source file.
+pub fn read_whole(reader: impl Read, expected_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected_bytes.min(MAX_FILE_BYTES) as usize + 1);
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!(
+            "the file is too large: the limit is {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
+    }
+    Ok(bytes)
 }
 
 pub(super) fn describe(path: &Path, error: &io::Error) -> String {

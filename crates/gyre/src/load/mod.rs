@@ -26,6 +26,7 @@ use catalogue::Catalogue;
 pub(crate) use catalogue::{default_name, is_bundled};
 use environment::Environment;
 pub(crate) use files::go_files_in;
+pub use files::read_whole;
 pub(crate) use imports::validate as validate_import_path;
 use loaded::Entry;
 pub(crate) use loaded::Loaded;

@@ -4,6 +4,7 @@
 //! can be built piece by piece and nothing changes under a reader.
 
 use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use gyre_bytecode::{Itab, Kind, Ref, Type, flag};
@@ -42,6 +43,16 @@ pub struct Place<'a> {
 /// A number whose every bit pattern is a value, laid out as Go's of this kind.
 pub(super) trait Number: Copy {
     const KIND: Kind;
+}
+
+/// Go's reference to a host object. The collector drops it, and must not be unwound through.
+struct Owned<T>(Option<Arc<T>>);
+
+impl<T> Drop for Owned<T> {
+    fn drop(&mut self) {
+        // The panic hook has already reported it, and there is no caller to tell.
+        _ = catch_unwind(AssertUnwindSafe(|| drop(self.0.take())));
+    }
 }
 
 type Converted<T> = Result<T, Error>;
@@ -261,7 +272,7 @@ impl<'a> Place<'a> {
         }
         /// What the runtime's record of the cell takes.
         const OVERHEAD: usize = 64;
-        let outcome = self.ctx.own(object, OVERHEAD);
+        let outcome = self.ctx.own(Owned(Some(object)), OVERHEAD);
         *self.reference()? = self.checked(outcome)?;
         Ok(())
     }
@@ -269,7 +280,7 @@ impl<'a> Place<'a> {
     pub(super) fn object<T: Any>(&mut self) -> Converted<Arc<T>> {
         let cell = *self.cell(Kind::Pointer)?;
         let what = self.ty.string;
-        let object = self.ctx.owned::<Arc<T>>(cell).cloned();
+        let object = self.ctx.owned::<Owned<T>>(cell).and_then(|owned| owned.0.clone());
         object.ok_or_else(|| Error::Conversion(format!("a {what} is nil, or was not made by the host")))
     }
 

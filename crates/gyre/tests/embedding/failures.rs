@@ -49,3 +49,19 @@ fn every_failure_has_its_type() {
         assert!(matches!(failure_of("HostStops"), Error::Host(error) if error.is::<std::fmt::Error>()));
     }
 }
+
+#[test]
+fn a_panic_in_an_objects_destructor_is_contained() {
+    struct Bomb;
+    impl Drop for Bomb {
+        fn drop(&mut self) {
+            std::panic::resume_unwind(Box::new(()));
+        }
+    }
+    let engine = gyre::Engine::default();
+    let mut linker = Linker::new(&engine);
+    linker.object::<Bomb>("host.Bomb").unwrap().func("host.New", || std::sync::Arc::new(Bomb)).unwrap();
+    let script = "import (\"host\"; \"runtime\"); func F() bool { for range 10 { host.New() }; runtime.GC(); return true }";
+    let (mut store, instance) = start(&engine, &linker, Limits::default(), script);
+    assert!(instance.func::<(), bool>("F").unwrap().call(&mut store, ()).unwrap());
+}

@@ -104,3 +104,20 @@ fn another_thread_interrupts_one_call() {
         }
     }
 }
+
+#[test]
+fn garbage_from_the_host_does_not_count_against_the_limit() {
+    let engine = Engine::default();
+    let mut linker = Linker::new(&engine);
+    linker.func("host.Block", || vec![1_u8; 5 << 20]).unwrap();
+    let script = "import \"host\"
+        func Out() (n int) { for range 20 { n += len(host.Block()) }; return }
+        func In(block []byte) int { return len(block) }";
+    let (mut store, instance) = start(&engine, &linker, Limits::default().heap_bytes(16 << 20), script);
+    assert_eq!(instance.func::<(), i64>("Out").unwrap().call(&mut store, ()).unwrap(), 100 << 20);
+    let pass = instance.func::<&[u8], i64>("In").unwrap();
+    for size in [1, 9, 2, 12, 12, 3, 9] {
+        assert_eq!(pass.call(&mut store, &vec![1; size << 20]).unwrap(), (size as i64) << 20);
+    }
+    assert!(matches!(pass.call(&mut store, &vec![1; 30 << 20]), Err(Error::OutOfMemory)));
+}
