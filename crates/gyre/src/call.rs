@@ -142,6 +142,26 @@ impl OpenCall {
         arguments: &impl Arguments,
     ) -> Result<OpenCall, Error> {
         Bridge::unpin_released(ctx);
+        // SAFETY: the caller vouches for the same things.
+        let attempt = |ctx: &mut Ctx| unsafe { OpenCall::try_start(ctx, callee, arguments) };
+        match attempt(ctx) {
+            // Nothing is collected during a conversion, so garbage may be what took the room.
+            Err(Error::OutOfMemory) => {
+                ctx.collect();
+                attempt(ctx)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// # Safety
+    /// As for [`start`](Self::start).
+    #[inline]
+    unsafe fn try_start(
+        ctx: &mut Ctx,
+        callee: Callee,
+        arguments: &impl Arguments,
+    ) -> Result<OpenCall, Error> {
         let (types, results) = callee.ty.as_ref().map_or((&[][..], &[][..]), |ty| (&ty.params, &ty.results));
         let (conversion, scratch) = (Conversion::new(0), Scratch::default());
         let mut parameters = Parameters { ctx, conversion, types, written: 0, scratch, slots: Slots::new() };

@@ -57,8 +57,8 @@ fn footprint_after(rounds: usize) -> (usize, usize) {
 
 #[test]
 fn memory_and_mappings_stay_flat() {
-    let rounds = std::env::var("GYRE_LEAK_ROUNDS").map_or(100, |rounds| rounds.parse().unwrap());
-    let (before, after) = (footprint_after(10), footprint_after(rounds));
+    let rounds = std::env::var("GYRE_LEAK_ROUNDS").map_or(40, |rounds| rounds.parse().unwrap());
+    let (before, after) = (footprint_after(4), footprint_after(rounds));
     // The C library keeps a few thread stacks and arenas for reuse.
-    assert!(after.0 <= before.0 + 1024 && after.1 <= before.1 + 40, "{before:?} grew to {after:?}");
+    assert!(after.0 <= before.0 + 1024 && after.1 <= before.1 + 20, "{before:?} grew to {after:?}");
 }

@@ -47,6 +47,28 @@ impl Places for Frame<'_> {
     }
 }
 
+impl Frame<'_> {
+    /// # Safety
+    /// `T` must be the type of the store's data.
+    unsafe fn caller<T>(&mut self) -> Caller<'_, T> {
+        // SAFETY: whoever is running Go code lent the bridge its data, and the caller vouches for its type.
+        let data = unsafe { &mut *Bridge::of(self.place.ctx).data.cast() };
+        Caller { ctx: self.place.ctx, data }
+    }
+
+    /// Nothing is collected during a conversion, so one that finds no room is tried again after a collection.
+    #[inline]
+    fn write_results(&mut self, values: &impl Arguments) -> Result<(), Error> {
+        match values.write(self) {
+            Err(Error::OutOfMemory) => {
+                self.place.ctx.collect();
+                values.write(self)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
 /// Writes the results of an asynchronous function.
 pub(super) type Finish = Box<dyn FnOnce(Frame<'_>) -> Result<(), Error> + Send>;
 pub(super) type Pending = Pin<Box<dyn Future<Output = Finish> + Send>>;
@@ -138,7 +160,7 @@ impl<T: ToGo> HostResults for T {
 
     #[inline]
     fn give(self, mut frame: Frame<'_>) -> Result<(), Error> {
-        Arguments::write(&self, &mut frame)
+        frame.write_results(&self)
     }
 }
 
@@ -150,7 +172,7 @@ impl<Values: Arguments, Cause: Display + 'static> HostResults for Result<Values,
 
     fn give(self, mut frame: Frame<'_>) -> Result<(), Error> {
         let mut cause = match self {
-            Ok(values) => return values.write(&mut frame),
+            Ok(values) => return frame.write_results(&values),
             Err(cause) => Some(cause),
         };
         match (&mut cause as &mut dyn Any).downcast_mut::<Option<Error>>().and_then(Option::take) {
@@ -183,16 +205,6 @@ pub trait AsyncHostFn<T, Kind>: Send + Sync + 'static {
 /// Marks the kinds of closures that take a [`Caller`].
 pub enum WithCaller {}
 
-impl Frame<'_> {
-    /// # Safety
-    /// `T` must be the type of the store's data.
-    unsafe fn caller<T>(&mut self) -> Caller<'_, T> {
-        // SAFETY: whoever is running Go code lent the bridge its data, and the caller vouches for its type.
-        let data = unsafe { &mut *Bridge::of(self.place.ctx).data.cast() };
-        Caller { ctx: self.place.ctx, data }
-    }
-}
-
 fn pending<Output: HostResults + Send + 'static>(
     future: impl Future<Output = Output> + Send + 'static,
     first: usize,
@@ -212,7 +224,7 @@ macro_rules! host_fns {
 
             #[inline]
             fn give(self, mut frame: Frame<'_>) -> Result<(), Error> {
-                self.write(&mut frame)
+                frame.write_results(&self)
             }
         }
 

@@ -6,12 +6,12 @@ use crate::{engines, start, stressed_engines};
 
 #[test]
 fn results_and_errors_cross_both_ways() {
-    let script = r#"import ("fmt"; "host")
+    let script = r#"import ("errors"; "host")
         func Sum(texts ...string) (int64, string, error) {
             var numbers []int64
             for _, text := range texts {
                 n, err := host.Parse(text)
-                if err != nil { return 0, "", fmt.Errorf("%q: %w", text, err) }
+                if err != nil { return 0, "", errors.New(text + ": " + err.Error()) }
                 numbers = append(numbers, n)
             }
             sum, kind := host.Sum(numbers)
@@ -27,7 +27,7 @@ fn results_and_errors_cross_both_ways() {
         let short_lived = String::from("x");
         assert_eq!(
             sum.call(&mut store, &[&short_lived]).unwrap(),
-            Err(r#""x": invalid digit found in string"#.into())
+            Err("x: invalid digit found in string".into())
         );
     }
 }
@@ -74,8 +74,8 @@ fn goroutines_carry_on_between_calls() {
 
 #[test]
 fn one_module_serves_many_threads_with_separate_variables() {
-    let script = "package script; import \"fmt\"; var total int
-        func Add(n int) string { for i := range n { total += i }; return fmt.Sprint(total) }";
+    let script = "package script; import \"strconv\"; var total int
+        func Add(n int) string { for i := range n { total += i }; return strconv.Itoa(total) }";
     for engine in engines() {
         let module: Module = Linker::new(&engine).compile("script.go", script).unwrap();
         std::thread::scope(|scope| {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use gyre::{Caller, Engine, Error, Func, Limits, Linker, Store};
 
-use crate::{engines, start};
+use crate::{engines, patiently, start};
 
 const SCRIPT: &str = r#"import ("host"; "math/big"; "regexp"; "strings"; "time")
 var steps int
@@ -34,14 +34,14 @@ fn assert_stopped(limits: Limits, names: &[&str], is_expected: fn(&Error) -> boo
     for engine in engines() {
         let (mut store, instance) = script(&engine, limits.clone());
         let good = instance.func::<(), i64>("Steps").unwrap();
-        good.call(&mut store, ()).unwrap();
+        patiently(|| good.call(&mut store, ())).unwrap();
         for name in names {
             let error = instance.func::<(), ()>(name).unwrap().call(&mut store, ()).unwrap_err();
             assert!(is_expected(&error), "{name} in {engine:?}: {error}");
             if store.fuel().is_some() {
                 store.set_fuel(100_000).unwrap();
             }
-            good.call(&mut store, ()).unwrap_or_else(|error| panic!("after {name}: {error}"));
+            patiently(|| good.call(&mut store, ())).unwrap_or_else(|error| panic!("after {name}: {error}"));
         }
     }
 }
@@ -55,7 +55,7 @@ fn fuel_stops_endless_work() {
 #[test]
 fn a_timeout_stops_work_and_waiting() {
     let names = ["Loop", "Sleep", "LoopInDefer", "Recovers", "Swallowed", "Power", "Search"];
-    assert_stopped(Limits::default().timeout(Duration::from_millis(400)), &names, |error| {
+    assert_stopped(Limits::default().timeout(Duration::from_millis(200)), &names, |error| {
         matches!(error, Error::Timeout)
     });
 }

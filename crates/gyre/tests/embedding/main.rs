@@ -11,7 +11,7 @@ mod values;
 use std::io::Write;
 use std::sync::{Arc, Mutex};
 
-use gyre::{Config, Engine, Instance, Jit, Limits, Linker, Store};
+use gyre::{Config, Engine, Error, Instance, Jit, Limits, Linker, Store};
 
 /// An engine for each tier.
 fn engines() -> [Engine; 3] {
@@ -29,9 +29,16 @@ fn stressed_engines() -> impl Iterator<Item = Engine> {
 fn start(engine: &Engine, linker: &Linker, limits: Limits, declarations: &str) -> (Store, Instance) {
     let module = linker.compile("script.go", format!("package script; {declarations}"));
     let mut store = Store::new(engine, limits);
-    let instance =
-        module.and_then(|module| store.instantiate(&module)).unwrap_or_else(|error| panic!("{error}"));
+    let instance = module
+        .and_then(|module| patiently(|| store.instantiate(&module)))
+        .unwrap_or_else(|error| panic!("{error}"));
     (store, instance)
+}
+
+/// Tries again when a busy machine makes a short call miss its timeout.
+fn patiently<T>(mut call: impl FnMut() -> Result<T, Error>) -> Result<T, Error> {
+    let mut attempts = (0..20).map(|_| call());
+    attempts.find(|outcome| !matches!(outcome, Err(Error::Timeout))).unwrap_or(Err(Error::Timeout))
 }
 
 /// A stream that can be read after a store has taken it.

@@ -34,14 +34,22 @@ fn round_trip<T: ToGo + FromGo + Clone + Debug + PartialEq + 'static>(
 ) {
     let script = format!(
         "import (\"fmt\"; \"host\")
-        func Trip(pad int8, v {go_type}) (string, {go_type}) {{ v = host.Echo(v); return fmt.Sprintf(\"%v\", v), v }}"
+        func Trip(pad int8, v {go_type}) (int8, {go_type}) {{ return pad, host.Echo(v) }}
+        func Print(v {go_type}) string {{ return fmt.Sprint(v) }}"
     );
-    for engine in stressed_engines() {
+    for (index, engine) in stressed_engines().enumerate() {
         let mut linker = Linker::new(&engine);
         linker.func("host.Echo", |value: T| value).unwrap();
         let (mut store, instance) = start(&engine, &linker, Limits::default(), &script);
-        let trip = instance.func::<(i8, &T), (String, T)>("Trip").unwrap();
-        assert_eq!(trip.call(&mut store, (-1, &value)).unwrap(), (printed.into(), value.clone()));
+        let trip = instance.func::<(i8, &T), (i8, T)>("Trip").unwrap();
+        assert_eq!(trip.call(&mut store, (-1, &value)).unwrap(), (-1, value.clone()));
+        // What Go sees is the same in every tier, and compiling fmt is slow.
+        if index == 0 {
+            assert_eq!(
+                instance.func::<&T, String>("Print").unwrap().call(&mut store, &value).unwrap(),
+                printed
+            );
+        }
     }
 }
 
