@@ -26,8 +26,9 @@ impl Graph {
     /// The reachable blocks in reverse postorder, so that each definition precedes its uses.
     pub fn order(&self) -> Vec<Block> {
         let mut seen = self.block_table(false);
-        let mut order = Vec::new();
-        let mut stack = vec![(Self::ENTRY, self[Self::ENTRY].end.edges.len())];
+        let mut order = Vec::with_capacity(self.blocks.len());
+        let mut stack = Vec::with_capacity(self.blocks.len());
+        stack.push((Self::ENTRY, self[Self::ENTRY].end.edges.len()));
         while let Some((block, left)) = stack.last_mut() {
             if *left == 0 {
                 order.push(*block);
@@ -42,6 +43,14 @@ impl Graph {
         }
         order.reverse();
         order
+    }
+
+    pub(crate) fn has_cycle(&self) -> bool {
+        let mut seen = self.block_table(false);
+        self.order().into_iter().any(|block| {
+            seen[block] = true;
+            self[block].end.edges.iter().any(|edge| seen[edge.target])
+        })
     }
 
     /// Which blocks rarely run: those reached only by cold edges, and those that lead only to a failure.
@@ -107,12 +116,13 @@ impl Cfg {
         loop {
             let mut changed = false;
             for &block in &self.order[1..] {
-                let sources = self.preds[block].iter().map(|pred| pred.block);
+                // Deepest first, so that the walks up the tree do not overlap.
+                let sources = self.preds[block].iter().rev().map(|pred| pred.block);
                 let known = sources.filter(|&source| !first || self.rank[source] < self.rank[block]);
                 let idom = known.reduce(|a, b| self.common_dominator(a, b)).expect("a forward edge");
                 changed |= std::mem::replace(&mut self.idom[block], idom) != idom;
             }
-            if !changed && !first {
+            if first && !self.order.iter().any(|&block| self.closes_cycle(block)) || !first && !changed {
                 return;
             }
             first = false;

@@ -70,6 +70,8 @@ impl Nest {
 
     /// Gives every loop one back edge, and one entry from a block that only jumps there.
     pub fn canonical(graph: &mut Graph) -> Self {
+        // A bare condition is read as a comparison with this.
+        graph.int(0);
         let nest = Self::new(graph);
         let blocks = graph.blocks.len();
         for (_, natural) in nest.loops.iter() {

@@ -304,6 +304,38 @@ impl Graph {
         }
     }
 
+    /// Whether most of the blocks or values are no longer in use, given how many are.
+    pub(crate) fn is_sparse(&self, blocks: usize, values: usize) -> bool {
+        self.blocks.len() > 2 * blocks + 8 || self.values.len() > 2 * (values + self.leaves.len()) + 32
+    }
+
+    /// Renumbers the blocks of `order` and their values, and forgets the rest. Side tables shrink with it.
+    pub(crate) fn compact(&mut self, order: &[Block]) {
+        let mut old_values = std::mem::take(&mut self.values);
+        let mut old_blocks = std::mem::take(&mut self.blocks);
+        self.leaves.clear();
+        let mut labels = Table::filled(old_blocks.len(), Self::ENTRY);
+        order.iter().zip(0..).for_each(|(&block, label)| labels[block] = Block(label));
+        let mut names = Table::<Value, Option<Value>>::filled(old_values.len(), None);
+        for &block in order {
+            let mut data = std::mem::take(&mut old_blocks[block]);
+            for value in data.params.iter_mut().chain(&mut data.insts) {
+                let mut args = std::mem::take(&mut old_values[*value].args);
+                for arg in &mut args {
+                    *arg = *names[*arg]
+                        .get_or_insert_with(|| self.leaf(old_values[*arg].op, old_values[*arg].ty));
+                }
+                *value = *names[*value].insert(self.values.push(ValueData { args, ..old_values[*value] }));
+            }
+            for value in data.end.uses_mut() {
+                *value = *names[*value]
+                    .get_or_insert_with(|| self.leaf(old_values[*value].op, old_values[*value].ty));
+            }
+            data.end.edges.iter_mut().for_each(|edge| edge.target = labels[edge.target]);
+            self.blocks.push(data);
+        }
+    }
+
     /// Applies every mark. A marked parameter goes together with its arguments.
     pub(crate) fn sweep(&mut self) {
         let mut old_params: Vec<Vec<Value>> = Vec::new();
@@ -315,6 +347,9 @@ impl Graph {
             }
         }
         for block in self.blocks.keys() {
+            if self[block].insts.is_empty() && self[block].end.kind == Exit::Unreachable {
+                continue;
+            }
             let mut insts = std::mem::take(&mut self[block].insts);
             insts.retain(|&inst| self.is_live(inst));
             insts.iter().for_each(|&inst| self.resolve_args(inst));

@@ -40,5 +40,10 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     if !dead.is_empty() {
         graph.sweep();
     }
+    if graph
+        .is_sparse(cfg.order.len(), cfg.order.iter().map(|&block| graph[block].definitions().count()).sum())
+    {
+        graph.compact(&cfg.order);
+    }
     !dead.is_empty()
 }

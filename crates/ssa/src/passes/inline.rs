@@ -35,11 +35,18 @@ pub(super) struct State {
     bodies: FxHashMap<u64, Option<Rc<Body>>>,
     /// The indirect calls that already have their guesses beside them.
     pub guessed: Vec<Site>,
+    /// The calls in loops that have not been inlined so far: the callee's name, and why.
+    declined: Vec<(Site, String, &'static str)>,
 }
 
 impl State {
     pub fn new(fence_polls: bool) -> Self {
-        Self { fence_polls, bodies: FxHashMap::default(), guessed: Vec::new() }
+        Self { fence_polls, bodies: FxHashMap::default(), guessed: Vec::new(), declined: Vec::new() }
+    }
+
+    pub fn note_declined(self, graph: &mut Graph) {
+        let note = |(site, name, reason)| (site, format!("did not inline {name}: {reason}"));
+        graph.notes.extend(self.declined.into_iter().map(note));
     }
 }
 
@@ -116,20 +123,18 @@ pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
             continue;
         };
         let prospect = Prospect { graph, nest: &nest, block, call, function, candidate: &candidate, size };
-        let note = match prospect.judge(context) {
+        let verdict = prospect.judge(context);
+        let (site, name) = (graph[call].site, candidate.name);
+        context.inliner.declined.retain(|old| old.0 != site || old.1 != name);
+        match verdict {
             Ok(body) => {
                 size += body.graph.cost(&body.order);
                 chosen.insert(call, body);
-                format!("inlined {}", candidate.name)
+                graph.notes.push((site, format!("inlined {name}")));
             }
-            Err(_) if nest.cold[block] => continue,
-            Err(reason) => format!("did not inline {}: {reason}", candidate.name),
-        };
-        let site = graph[call].site;
-        graph.notes.retain(|old| {
-            old.0 != site || !old.1.starts_with(&format!("did not inline {}:", candidate.name))
-        });
-        graph.note(site, note);
+            Err(_) if nest.cold[block] || nest.depth(block) == 0 => {}
+            Err(reason) => context.inliner.declined.push((site, name, reason)),
+        }
     }
     if chosen.is_empty() {
         return false;

@@ -109,20 +109,21 @@ enum Step {
     Then(Pass, &'static [Step]),
     /// Steps to repeat while they change anything, at most so many times.
     Repeat(u32, &'static [Step]),
+    /// Steps for graphs that have a cycle.
+    Loops(&'static [Step]),
 }
 
 use Pass::*;
 use Step::*;
 
-const TIDY: Step = Repeat(2, &[Run(Params), Run(Fold), Run(DeadCode), Run(Blocks)]);
+const TIDY: Step = Repeat(1, &[Run(Params), Run(Fold), Run(DeadCode), Run(Blocks)]);
 const FORWARD: Step = Repeat(3, &[Then(Forward, &[Run(Retype), TIDY])]);
 
 /// Each of these uncovers work for the others: an inlined call lets a closure become scalars, which makes
 /// another callee a constant.
 const SIMPLIFY: &[Step] = &[
-    Repeat(32, &[Then(Inline, &[Run(Fold)])]),
-    TIDY,
-    Repeat(6, &[Then(Scalars, &[Run(Params), Run(Fold), Run(DeadCode)])]),
+    Then(Inline, &[Run(Fold), Repeat(32, &[Then(Inline, &[Run(Fold)])]), TIDY]),
+    Repeat(6, &[Then(Scalars, &[TIDY])]),
     Repeat(6, &[Then(Thread, &[TIDY])]),
     Then(Retype, &[TIDY]),
     FORWARD,
@@ -133,33 +134,36 @@ const PIPELINE: &[Step] = &[
     Repeat(3, SIMPLIFY),
     // Guesses come last, once no more callees can be found for certain.
     Repeat(2, &[Then(Devirtualise, &[Repeat(2, SIMPLIFY)])]),
-    Then(Rotate, &[TIDY]),
-    Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)]),
+    TIDY,
+    Loops(&[Then(Rotate, &[TIDY]), Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)])]),
     Then(Ranges, &[TIDY, Then(Thread, &[TIDY])]),
-    // Before versioning, which needs invariant lengths and limits.
-    Then(Hoist, &[TIDY]),
-    Then(Charges, &[TIDY, Run(Hoist)]),
-    Then(Version, &[TIDY, Run(Hoist)]),
-    // For what hoisting and versioning had to leave.
-    Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),
-    Then(Carry, &[TIDY]),
+    Loops(&[
+        // Before versioning, which needs invariant lengths and limits.
+        Then(Hoist, &[TIDY]),
+        Then(Charges, &[TIDY, Run(Hoist)]),
+        Then(Version, &[TIDY, Run(Hoist)]),
+        // For what hoisting and versioning had to leave.
+        Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),
+        Run(Carry),
+        Run(Polls),
+    ]),
     Run(DeadStores),
-    Then(SilentStores, &[TIDY]),
-    Then(Bytes, &[TIDY]),
-    // After threading and ranges, which learn from branches.
-    Then(Between, &[TIDY]),
+    Run(SilentStores),
+    Run(Bytes),
+    // The last user of ranges, so branches may go after it.
+    Then(Divide, &[Loops(&[Run(Hoist)])]),
+    TIDY,
+    Then(Between, &[Run(DeadCode), Run(Blocks)]),
     Repeat(2, &[Then(Select, &[TIDY])]),
-    Then(Polls, &[Run(Blocks)]),
-    // From here on, little that ranges relies on is left.
-    Then(Divide, &[TIDY, Run(Hoist), Run(Blocks)]),
-    Then(Vectorise, &[TIDY]),
-    Then(Extensions, &[TIDY]),
-    Then(Unroll, &[TIDY]),
+    Loops(&[Run(Vectorise)]),
+    Run(Extensions),
+    TIDY,
+    Loops(&[Then(Unroll, &[TIDY])]),
     // From here on nothing may fold: it would undo the placing.
     Run(Multiply),
     Then(Addresses, &[Run(DeadCode)]),
     Run(Sink),
-    Run(Constants),
+    Loops(&[Run(Constants)]),
     Run(Blocks),
 ];
 
@@ -177,6 +181,7 @@ pub fn optimise(graph: &mut Graph, program: &mut dyn Program, options: &Options)
         polls::add_fences(graph);
     }
     runner.steps(graph, PIPELINE);
+    runner.context.inliner.note_declined(graph);
     if let Some(snapshot) = runner.snapshot {
         *graph = snapshot;
     }
@@ -209,6 +214,7 @@ impl Runner<'_> {
                         changed = true;
                     }
                 }
+                Loops(rest) => changed |= graph.has_cycle() && self.steps(graph, rest),
                 Repeat(most, body) => {
                     changed |= (0..most).take_while(|_| self.steps(graph, body)).count() > 0
                 }

@@ -9,7 +9,7 @@ use crate::edit::Emitter;
 use crate::entity::Table;
 use crate::ir::*;
 
-const MAX_ARM_INSTS: usize = 2;
+const MAX_ARM_INSTS: usize = 3;
 const MAX_SELECTS: usize = 2;
 
 pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {

@@ -232,3 +232,10 @@ fn two_bounds_become_one_comparison() {
     assert_passes("between dead_code", &with("b3"), merged);
     assert_declines("between", &with("b4"));
 }
+
+#[test]
+fn a_test_for_a_multiple_of_a_power_of_two_is_a_mask() {
+    let with = |divisor| format!("b0(x): r = rems x, {divisor}; c = eq r, 0; return c");
+    assert_passes("fold dead_code", &with(4), "b0(x): r = and x, 3; c = eq r, 0; return c");
+    assert_declines("fold", &with(6));
+}

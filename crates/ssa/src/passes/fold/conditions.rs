@@ -108,6 +108,13 @@ impl Folder<'_> {
         match (cond, self.graph.as_int(b)?) {
             (Cond::Ne, 0) | (Cond::Eq, 1) if self.is_bool(a) => Some(a),
             (Cond::Eq, 0) | (Cond::Ne, 1) if let Some(negated) = self.negate(a) => Some(negated),
+            (_, 0)
+                if equality && let Some((x, divisor @ 2..)) = self.graph.as_binary_imm(Binary::RemS, a) =>
+            {
+                let low =
+                    (divisor.count_ones() == 1).then(|| self.binary_imm(Binary::And, x, divisor - 1))?;
+                Some(self.compare(cond, low, b))
+            }
             (_, 0) if equality => {
                 let (x, y) =
                     self.graph.as_binary(Binary::Sub, a).or_else(|| self.graph.as_binary(Binary::Xor, a))?;
@@ -148,6 +155,7 @@ impl Folder<'_> {
         }
         let zero = self.graph.int(0);
         match (self.graph.as_int(then), self.graph.as_int(otherwise)) {
+            (_, Some(0)) if then == condition => return Some(then),
             (Some(1), Some(0)) => return Some(self.compare(Cond::Ne, condition, zero)),
             (Some(0), Some(1)) => return Some(self.compare(Cond::Eq, condition, zero)),
             _ => {}

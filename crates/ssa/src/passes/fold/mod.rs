@@ -37,10 +37,11 @@ pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
         epoch: 1,
         epochs: 1,
         changed: false,
+        has_stale_uses: false,
     };
     cfg.preorder.iter().for_each(|&block| folder.visit(block));
     let changed = folder.changed;
-    if changed {
+    if folder.has_stale_uses {
         graph.sweep();
     }
     changed
@@ -69,6 +70,8 @@ struct Folder<'a> {
     epoch: u32,
     epochs: u32,
     changed: bool,
+    /// The walk updates each use that it meets, but not the edges to a replaced parameter.
+    has_stale_uses: bool,
 }
 
 impl Folder<'_> {
@@ -94,15 +97,20 @@ impl Folder<'_> {
     fn enter(&mut self) -> bool {
         let (cfg, block) = (self.cfg, self.block);
         let mut entries = smallvec::SmallVec::<[Pred; 4]>::new();
-        let mut sources: smallvec::SmallVec<[Block; 4]> =
-            cfg.preds[block].iter().map(|pred| pred.block).collect();
-        sources.dedup();
-        for &source in sources.iter().filter(|&&source| self.final_epochs[source].is_some()) {
-            let edges = self.graph[source].end.edges.iter().zip(0..).filter(|(edge, _)| edge.target == block);
-            entries.extend(edges.map(|(_, edge)| Pred { block: source, edge }));
+        for &pred in cfg.preds[block].iter().filter(|pred| self.final_epochs[pred.block].is_some()) {
+            // Visiting the source may have exchanged the edges of its branch, or left only one.
+            let end = &self.graph[pred.block].end;
+            let edges =
+                if end.kind == Exit::Switch { pred.edge..pred.edge + 1 } else { 0..end.edges.len() as u32 };
+            entries.extend(
+                edges
+                    .filter(|&edge| end.edges[edge as usize].target == block)
+                    .map(|edge| Pred { edge, ..pred }),
+            );
         }
-        let unseen = |&source: &Block| cfg.rank[source] >= cfg.rank[block] && !cfg.dominates(block, source);
-        let side_entry = sources.iter().any(unseen);
+        let unseen =
+            |pred: &Pred| cfg.rank[pred.block] >= cfg.rank[block] && !cfg.dominates(block, pred.block);
+        let side_entry = cfg.preds[block].iter().any(unseen);
         if entries.is_empty() && !side_entry || self.final_epochs[cfg.idom[block]].is_none() {
             return false;
         }
@@ -128,7 +136,7 @@ impl Folder<'_> {
             let first = self.graph.edge(entries[0]).args[index];
             if entries.iter().all(|&pred| self.graph.edge(pred).args[index] == first) {
                 self.graph.replace(self.graph[self.block].params[index], first);
-                self.changed = true;
+                (self.changed, self.has_stale_uses) = (true, true);
             }
         }
     }
