@@ -110,7 +110,9 @@ impl<'a> Emitter<'a> {
     pub(super) fn declaring(&mut self, names: &[ExprId], declare: impl FnOnce(&mut Self)) {
         // A leaf and the padding around it take at most two words.
         let needed = names.len() * MAX_LEAVES * 16;
-        if self.code.top() < SPILL_LIMIT || needed > SPILL_CHUNK_BYTES {
+        // A `goto` may skip a declaration of only blanks, so that must not be what allocates a chunk.
+        let is_blank = names.iter().all(|&name| self.is_blank(name));
+        if self.code.top() < SPILL_LIMIT || needed > SPILL_CHUNK_BYTES || is_blank {
             return declare(self);
         }
         let mut chunk =
