@@ -7,13 +7,15 @@ use revm::bytecode::Bytecode;
 use revm::interpreter::instructions::gas_table_spec;
 use revm::primitives::{Bytes, hardfork::SpecId};
 
-use crate::analysis::{Bound, Code, Counter, Edge, Graph, Loop, Scope, find_loops};
+use crate::analysis::{Bound, Code, Counter, Edge, End, Graph, Loop, Scope, Skips, find_loops};
 use crate::fused;
 use crate::rules::{NEWEST_FORK, Rules};
 
 /// The budget of one search, and of all the searches together.
 const MAX_GRAPH_INSTRUCTIONS: u32 = 20_000;
 const MAX_TOTAL_INSTRUCTIONS: usize = 2_000_000;
+/// Larger functions are searched once on their own, and stepped over where they are called.
+const MAX_CALLEE_INSTRUCTIONS: u32 = 1000;
 
 /// One loop of a contract, as [`loops`] finds it. The texts are for reading, and their wording may change.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,7 +35,7 @@ pub struct LoopSummary {
     pub exit: Option<usize>,
     /// The static gas of the cheapest iteration.
     pub min_gas: u64,
-    /// The static gas of the dearest iteration, with each inner loop passed through once.
+    /// The static gas of the dearest iteration. Inner loops and calls cost extra.
     pub max_gas: u64,
     /// How many words the loop reads from the stack that it finds.
     pub stack_need: usize,
@@ -54,9 +56,9 @@ pub fn loops(code: &[u8], fork: SpecId) -> Vec<LoopSummary> {
     let code = Code::new(Bytecode::new_legacy(Bytes::copy_from_slice(code)), rules);
     let scope = Scope {
         max_instructions: MAX_GRAPH_INSTRUCTIONS,
-        max_callee: MAX_GRAPH_INSTRUCTIONS,
+        max_callee: MAX_CALLEE_INSTRUCTIONS,
         stack_len: None,
-        through_calls: true,
+        skips: Skips::CallsAndFunctions,
         borders: &[],
         is_likely: &|pc| !code.is_doomed(pc),
     };
@@ -71,12 +73,18 @@ pub fn loops(code: &[u8], fork: SpecId) -> Vec<LoopSummary> {
         }
         let graph = Graph::explore(&code, root, scope);
         spent += graph.effort;
-        graph.nodes.iter().for_each(|node| is_covered[node.block.start as usize] = true);
         let cycles = find_loops(&graph);
         for cycle in &cycles {
             let header = graph.nodes[cycle.header()].block.start;
-            found.entry(header).or_insert_with(|| summarise(&code, &graph, &cycles, cycle));
+            // A search that starts inside a known loop sees it again, with another header.
+            let is_known = |&node: &usize| found.contains_key(&graph.nodes[node].block.start);
+            let is_jumped_to =
+                cycle.latches.iter().any(|&latch| graph.nodes[latch].block.target == Some(header));
+            if (is_jumped_to && !is_covered[header as usize]) || !cycle.nodes.iter().any(is_known) {
+                found.entry(header).or_insert_with(|| summarise(&code, &graph, &cycles, cycle));
+            }
         }
+        graph.nodes.iter().for_each(|node| is_covered[node.block.start as usize] = true);
         unbalanced.extend(unbalanced_loops(&graph));
     }
     unbalanced.extend(found);
@@ -133,13 +141,14 @@ fn fusion(code: &Code, header: usize) -> Result<bool, &'static str> {
         return Ok(fused::Schedule::new(code, &graph).is_charged_in_bulk(header as u32));
     }
     // A call suspends the frame, which then resumes in a schedule that runs round to the call again.
-    if Graph::explore(code, root, Scope { through_calls: true, ..scope }).is_header(0) {
+    if Graph::explore(code, root, Scope { skips: Skips::Calls, ..scope }).is_header(0) {
         return Ok(false);
     }
-    Err("with the functions that it calls, it is too large for one schedule")
+    Err("with the functions that it calls, it is too large for one schedule, and runs as several")
 }
 
-/// Direct jumps back to a block that is on the way to them, with another stack height.
+/// Direct jumps back to a block that is on the way to them, with another stack height. A way that
+/// leads through a call or a return is recursion instead.
 fn unbalanced_loops<'a>(graph: &'a Graph) -> impl Iterator<Item = (u32, LoopSummary)> + 'a {
     graph.nodes.iter().enumerate().filter_map(|(latch, node)| {
         let header = node.block.target.filter(|&pc| node.next.edges().any(|edge| edge == Edge::Exit(pc)))?;
@@ -147,6 +156,9 @@ fn unbalanced_loops<'a>(graph: &'a Graph) -> impl Iterator<Item = (u32, LoopSumm
         let mut gas = 0;
         let first = std::iter::successors(Some(latch), earlier)
             .map(|at| graph.nodes[at].block)
+            .take_while(|block| {
+                !block.is_shared_function && (block.kind != End::Jump || block.target.is_some())
+            })
             .inspect(|block| gas += block.gas as u64)
             .find(|block| block.start == header)?;
         let summary = LoopSummary {
@@ -163,6 +175,6 @@ fn unbalanced_loops<'a>(graph: &'a Graph) -> impl Iterator<Item = (u32, LoopSumm
             is_charged_in_bulk: false,
             not_fused: Some("the stack's height changes with each iteration"),
         };
-        (!first.is_shared_function).then_some((header, summary))
+        Some((header, summary))
     })
 }

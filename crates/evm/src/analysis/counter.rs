@@ -136,7 +136,10 @@ impl Counter {
             })
         });
         // Overflow and index checks compare the counter too, but leave only to fail.
-        tests.min_by_key(|counter| matches!(counter.exit, Edge::Rare(_)))
+        let is_check = |counter: &Counter| matches!(counter.exit, Edge::Rare(_));
+        let is_at_an_end =
+            |counter: &Counter| counter.test == cycle.header() || cycle.latches.contains(&counter.test);
+        tests.filter(|counter| !is_check(counter) || is_at_an_end(counter)).min_by_key(is_check)
     }
 }
 
@@ -267,10 +270,9 @@ impl Walk {
                 End::Fall | End::Step => {}
             }
             for next in node.next.nodes() {
-                if node.block.kind == End::Step {
-                    // A call has replaced its operands with its result.
-                    stack.truncate((graph.nodes[next].height - 1 - floor).try_into().ok()?);
-                    stack.push(Symbol::UNKNOWN);
+                if let Some(position) = node.clobbers_from {
+                    stack.truncate((position - floor).max(0) as usize);
+                    stack.resize((graph.nodes[next].height - floor).try_into().ok()?, Symbol::UNKNOWN);
                 }
                 match cycle.nodes.binary_search(&next) {
                     Ok(0) => drop(merge(&mut at_end, &stack)),

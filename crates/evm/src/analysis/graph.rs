@@ -15,8 +15,8 @@ use crate::rules::{arity, suspends};
 
 /// How deep the search for small callees goes.
 const MAX_CALLEE_NESTING: usize = 8;
-/// How many instructions that search may look at for one region.
-const MAX_CALLEE_EFFORT: usize = 20_000;
+/// That search stops after this many times the region's own budget.
+const CALLEE_EFFORT: usize = 10;
 /// How far the stack's height may stray from the root's, which bounds the work at each branch.
 const MAX_HEIGHT: i32 = 128;
 
@@ -58,9 +58,22 @@ pub(crate) struct Node<'a> {
     pub height: i32,
     /// Whether a return address is known to be on the stack.
     pub is_in_call: bool,
+    /// If its edge steps over a call: the lowest stack position that the call may have changed.
+    pub clobbers_from: Option<i32>,
     pub next: Next,
     /// One entry for each edge that arrives.
     pub predecessors: SmallVec<[usize; 2]>,
+}
+
+/// What a graph steps over, where it would otherwise end. Only a graph that skips nothing can be run: the
+/// others are for finding loops.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Skips {
+    Nothing,
+    /// `CALL` and its kin.
+    Calls,
+    /// Those, and internal functions that are too large to take in.
+    CallsAndFunctions,
 }
 
 /// What a region takes in.
@@ -71,8 +84,7 @@ pub(crate) struct Scope<'a> {
     pub max_callee: u32,
     /// The stack's length at the root. Blocks that would fail their stack check from there are left out.
     pub stack_len: Option<usize>,
-    /// Whether to go on past `CALL` and its kin, as a listing does. Such a graph cannot be run.
-    pub through_calls: bool,
+    pub skips: Skips,
     /// Blocks to leave for, unless they are met inside a call.
     pub borders: &'a [u32],
     /// Whether the block that starts at a pc is expected to run.
@@ -93,7 +105,8 @@ pub(crate) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn explore(code: &'a Code, root: usize, scope: Scope<'_>) -> Self {
-        let mut survey = Survey::default();
+        let mut survey =
+            Survey { max_effort: CALLEE_EFFORT * scope.max_instructions as usize, ..Survey::default() };
         let mut explorer = Explorer::new(code, scope, &mut survey, 0);
         explorer.run(root);
         // Any constant may happen to equal a jump target. Those that were never jumped to have split
@@ -125,7 +138,10 @@ type Labels = SmallVec<[(i32, u32); 4]>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Callee {
     Small,
-    Large,
+    /// With the stack's net change, if it was seen to return.
+    Large {
+        change: Option<i32>,
+    },
     /// It is being measured, so this call is recursive.
     Pending,
 }
@@ -134,7 +150,9 @@ enum Callee {
 #[derive(Default)]
 struct Survey {
     callees: FxHashMap<usize, Callee>,
+    recursive: FxHashSet<usize>,
     effort: usize,
+    max_effort: usize,
 }
 
 struct Explorer<'a, 'b> {
@@ -190,6 +208,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
             block,
             height,
             is_in_call: !labels.is_empty(),
+            clobbers_from: None,
             next: Next::Goto(Edge::Computed),
             predecessors: SmallVec::new(),
         });
@@ -203,13 +222,16 @@ impl<'a, 'b> Explorer<'a, 'b> {
         let (target, mut labels) = self.simulate(node);
         let height = height + block.change;
         match block.kind {
-            End::Jump => Next::Goto(self.jump(block, target, height, labels)),
+            End::Jump => {
+                let skipped = self.skip_function(node, height, &mut labels);
+                Next::Goto(skipped.unwrap_or_else(|| self.jump(block, target, height, labels)))
+            }
             End::Branch => Next::Branch {
                 untaken: self.edge(block.end + 1, height, labels.clone()),
                 taken: self.jump(block, target, height, labels),
             },
             End::Fall => Next::Goto(self.edge(block.end, height, labels)),
-            End::Step if self.scope.through_calls && suspends(self.code.opcode(block.end)) => {
+            End::Step if self.scope.skips != Skips::Nothing && suspends(self.code.opcode(block.end)) => {
                 let mut pc = block.end;
                 let mut height = height;
                 while suspends(self.code.opcode(pc)) {
@@ -217,6 +239,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
                     pc += 1;
                 }
                 labels.retain(|&mut (position, _)| position < height - 1);
+                self.nodes[node].clobbers_from = Some(height - 1);
                 Next::Goto(self.edge(pc, height, labels))
             }
             End::Step => Next::Goto(Edge::Exit(block.end)),
@@ -266,6 +289,21 @@ impl<'a, 'b> Explorer<'a, 'b> {
         (target, labels)
     }
 
+    /// The edge to the newest return address, if the node ends by calling a function that is to be skipped.
+    fn skip_function(&mut self, node: usize, height: i32, labels: &mut Labels) -> Option<Edge> {
+        let target =
+            self.nodes[node].block.target.filter(|_| self.scope.skips == Skips::CallsAndFunctions)?;
+        let callee =
+            self.code.block_at(target as usize).filter(|&at| self.code.blocks[at].is_shared_function)?;
+        let Callee::Large { change: Some(change) } = self.measure(callee) else { return None };
+        let (position, return_address) = labels.pop()?;
+        self.nodes[node].clobbers_from = Some(position.min(height + change));
+        self.jumped_to.insert(return_address);
+        self.is_truncated = true;
+        labels.retain(|&mut (position, _)| position < height + change);
+        Some(self.edge(return_address, height + change, labels.clone()))
+    }
+
     fn may_be_return_address(&self, constant: u32) -> bool {
         match &self.return_addresses {
             Some(known) => known.contains(&constant),
@@ -297,13 +335,14 @@ impl<'a, 'b> Explorer<'a, 'b> {
         let callee = if block.is_shared_function { self.measure(index) } else { Callee::Small };
         // Recursion does not make a function large: a few levels of a small one are worth taking in.
         if callee == Callee::Pending {
+            self.survey.recursive.insert(index);
             return Edge::Exit(pc);
         }
         if self.instructions + block.instructions > self.scope.max_instructions
-            || is_recursive(&labels)
+            || is_too_deep(&labels, self.survey.recursive.contains(&index))
             || (labels.is_empty() && self.scope.borders.contains(&pc))
             || height.abs() > MAX_HEIGHT
-            || callee == Callee::Large
+            || callee != Callee::Small
         {
             self.is_truncated = true;
             return Edge::Exit(pc);
@@ -318,32 +357,38 @@ impl<'a, 'b> Explorer<'a, 'b> {
     }
 
     fn measure(&mut self, callee: usize) -> Callee {
-        if self.scope.max_callee >= self.scope.max_instructions && self.nesting == 0 {
-            return Callee::Small;
-        }
         if let Some(&known) = self.survey.callees.get(&callee) {
             return known;
         }
-        if self.nesting == MAX_CALLEE_NESTING || self.survey.effort > MAX_CALLEE_EFFORT {
-            return Callee::Large;
+        if self.nesting == MAX_CALLEE_NESTING || self.survey.effort > self.survey.max_effort {
+            return Callee::Large { change: None };
         }
         self.survey.callees.insert(callee, Callee::Pending);
-        let scope =
-            Scope { max_instructions: self.scope.max_callee, stack_len: None, borders: &[], ..self.scope };
+        // A function that is to be skipped has to be followed to its return.
+        let is_skipped = self.scope.skips == Skips::CallsAndFunctions;
+        let max_instructions = if is_skipped { self.scope.max_instructions } else { self.scope.max_callee };
+        let scope = Scope { max_instructions, stack_len: None, borders: &[], ..self.scope };
         let mut probe = Explorer::new(self.code, scope, self.survey, self.nesting + 1);
         probe.run(callee);
-        let size = if probe.is_truncated { Callee::Large } else { Callee::Small };
+        let returning = probe.nodes.iter().find(|node| matches!(node.next, Next::Goto(Edge::Computed)));
+        let change = returning.map(|node| node.height + node.block.change);
+        let size = if probe.is_truncated || probe.instructions > scope.max_callee {
+            Callee::Large { change }
+        } else {
+            Callee::Small
+        };
         self.survey.callees.insert(callee, size);
         size
     }
 }
 
-/// Whether the newest return address is on the stack more often than sharing of code explains.
-fn is_recursive(labels: &Labels) -> bool {
-    const MAX_REPEATS: usize = 2;
+/// Whether calls are nested too deeply to follow. Without recursion too a return address may be on the stack
+/// several times, as compilers share code.
+fn is_too_deep(labels: &Labels, is_recursive: bool) -> bool {
     const MAX_LABELS: usize = 24;
+    let max_repeats = if is_recursive { 2 } else { 5 };
     let repeats = |newest| labels.iter().filter(|&&(_, label)| label == newest).count();
-    labels.len() > MAX_LABELS || labels.last().is_some_and(|&(_, newest)| repeats(newest) > MAX_REPEATS)
+    labels.len() > MAX_LABELS || labels.last().is_some_and(|&(_, newest)| repeats(newest) > max_repeats)
 }
 
 fn in_reverse_post_order<'a>(nodes: &[Node<'a>]) -> Vec<Node<'a>> {
@@ -367,14 +412,14 @@ fn in_reverse_post_order<'a>(nodes: &[Node<'a>]) -> Vec<Node<'a>> {
     let renumber = |edge| if let Edge::Node(node) = edge { Edge::Node(new_index[node]) } else { edge };
     let mut ordered: Vec<Node<'a>> = (post_order.iter().rev())
         .map(|&node| {
-            let Node { block, height, is_in_call, next, .. } = nodes[node];
+            let Node { block, height, is_in_call, clobbers_from, next, .. } = nodes[node];
             let next = match next {
                 Next::Goto(edge) => Next::Goto(renumber(edge)),
                 Next::Branch { taken, untaken } => {
                     Next::Branch { taken: renumber(taken), untaken: renumber(untaken) }
                 }
             };
-            Node { block, height, is_in_call, next, predecessors: SmallVec::new() }
+            Node { block, height, is_in_call, clobbers_from, next, predecessors: SmallVec::new() }
         })
         .collect();
     for from in 0..ordered.len() {

@@ -38,7 +38,7 @@ impl Loop {
         highest.fold(i32::MIN, i32::max) - graph.nodes[self.header()].height
     }
 
-    /// The least and the most static gas of one iteration, with inner loops passed through once.
+    /// The least and the most static gas of one iteration, not counting repeats of inner loops.
     pub fn gas_per_iteration(&self, graph: &Graph) -> (u64, u64) {
         let mut totals: Vec<(u64, u64)> = Vec::with_capacity(self.nodes.len());
         let span = |totals: &[(u64, u64)], nodes: &[usize]| {

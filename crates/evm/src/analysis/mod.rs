@@ -8,5 +8,5 @@ mod loops;
 
 pub(crate) use code::{Code, End, Instruction};
 pub(crate) use counter::{Bound, Counter, changed_slots};
-pub(crate) use graph::{Edge, Graph, Next, Scope};
+pub(crate) use graph::{Edge, Graph, Next, Scope, Skips};
 pub(crate) use loops::{Loop, find_loops};

@@ -10,7 +10,7 @@ mod trace;
 
 use revm::primitives::U256;
 
-use crate::analysis::{Code, Graph, Scope};
+use crate::analysis::{Code, Graph, Scope, Skips};
 use op::{CountedLoop, Op, Operand};
 #[cfg(test)]
 pub(crate) use run::DISPATCHES;
@@ -20,7 +20,7 @@ pub(crate) fn scope(is_likely: &dyn Fn(u32) -> bool, stack_len: Option<usize>) -
         max_instructions: 2000,
         max_callee: 400,
         stack_len,
-        through_calls: false,
+        skips: Skips::Nothing,
         borders: &[],
         is_likely,
     }

@@ -10,7 +10,7 @@ use gyre_ssa::{Options, Standalone};
 use super::lift::lift;
 use super::profile::Profile;
 use super::region::Region;
-use crate::analysis::{Code, Graph, Scope};
+use crate::analysis::{Code, Graph, Scope, Skips};
 
 /// The costlier passes, which unspecialised code does without: it is replaced if it runs for long.
 const NOT_WORTH_IT_COLD: &[&str] =
@@ -82,7 +82,7 @@ fn compile(
         max_instructions,
         max_callee,
         stack_len,
-        through_calls: false,
+        skips: Skips::Nothing,
         borders: &[],
         is_likely: &is_likely,
     };

@@ -107,7 +107,7 @@ impl Limbs<'_> {
         if class.is_signed {
             let sign = self.sign(&Word { shape: class, ..*word });
             excess.iter_mut().for_each(|limb| *limb = self.0.binary(Binary::Xor, *limb, sign));
-        } else if class.bits % 64 != 0 {
+        } else if !class.bits.is_multiple_of(64) {
             let top = self.limb(word, count - 1);
             excess.push(self.0.binary_imm(Binary::ShrU, top, (class.bits % 64).into()));
         } else if word.shape.is_signed && excess.is_empty() {

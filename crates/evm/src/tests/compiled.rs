@@ -62,9 +62,10 @@ fn recursion_wide_arithmetic_and_calls() {
 
 #[test]
 fn compiled_loops_are_found_and_fused() {
-    for text in SOLIDITY.iter().chain(&VYPER) {
+    // The sources have 16 and 11 loops.
+    for (text, expected) in SOLIDITY.map(|text| (text, 16)).into_iter().chain(VYPER.map(|text| (text, 11))) {
         let found = loops(&hex::decode(text.trim()).unwrap(), SpecId::OSAKA);
-        assert!(found.len() >= 11, "{found:#?}");
+        assert_eq!(found.len(), expected, "{found:#?}");
         assert_eq!(found.iter().find(|found| found.not_fused.is_some()), None);
         assert!(found.iter().filter(|found| found.counter.is_some()).count() >= 8, "{found:#?}");
     }

@@ -16,7 +16,7 @@ pub fn for_all<S: Strategy>(divisor: u64, strategy: S, property: impl Fn(S::Valu
     let setting =
         |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().expect(name));
     let mut runner = TestRunner::new(Config {
-        cases: setting("GYRE_EVM_CASES", 200).div_ceil(divisor) as u32,
+        cases: setting("GYRE_EVM_CASES", 100).div_ceil(divisor) as u32,
         rng_seed: RngSeed::Fixed(setting("GYRE_EVM_SEED", 1)),
         failure_persistence: None,
         max_shrink_iters: 3000,

@@ -121,6 +121,18 @@ fn nest_deeper_than_dup_can_reach() {
 }
 
 #[test]
+fn loop_round_a_function_too_large_to_take_in() {
+    let function = "1 ADD ".repeat(1500);
+    let source = format!(
+        "@first 0 @f JUMP first: 0 h: 5 DUP2 LT ISZERO @x JUMPI SWAP1 @back SWAP1 @f JUMP back: SWAP1 1 ADD @h JUMP
+         x: POP {RETURN_TOP} f: {function} SWAP1 JUMP"
+    );
+    assert_eq!(rig(&source).output(&[]), words(&[U256::from(9000)]));
+    let [found] = &loops(&assemble(&source), SpecId::OSAKA)[..] else { panic!("not one loop") };
+    assert!(found.bound.as_deref() == Some("< 5") && found.not_fused.is_some(), "{found:?}");
+}
+
+#[test]
 fn loops_that_run_off_either_end_of_the_stack() {
     for source in ["h: 1 @h JUMP", "1 2 3 h: POP @h JUMP", "h: @h @h JUMP", "h: PC PC ADD DUP1 MLOAD @h JUMP"]
     {
