@@ -95,8 +95,9 @@ pub(crate) struct Machine<'a> {
     pub operands: [U256; MAX_INPUTS],
     /// Where machine code leaves its values at a side exit: room for a whole stack.
     pub spill: *mut u64,
-    /// Why a host operation called from machine code failed.
-    pub failure: InstructionResult,
+    /// Why a host operation called from machine code failed. A panic of the user's cannot unwind through that
+    /// code, so it waits here.
+    pub failure: std::thread::Result<InstructionResult>,
     bottom: *mut U256,
     reserve: u64,
     /// The part of the reserve that the lease needs.
@@ -131,7 +132,7 @@ impl<'a> Machine<'a> {
             call_value: U256::ZERO,
             operands: [U256::ZERO; MAX_INPUTS],
             spill: ptr::null_mut(),
-            failure: InstructionResult::OutOfGas,
+            failure: Ok(InstructionResult::OutOfGas),
             bottom: ptr::null_mut(),
             reserve: 0,
             held: 0,

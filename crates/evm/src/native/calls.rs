@@ -1,5 +1,7 @@
 //! The functions that machine code calls.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use revm::bytecode::opcode as op;
 
 use crate::machine::Machine;
@@ -7,15 +9,14 @@ use crate::word::division;
 
 /// Returns the slice, or -1 having set `machine.failure`.
 pub(super) extern "C" fn host(machine: &mut Machine, opcode: u64, gas: i64) -> i64 {
-    match machine.host(opcode as u8, gas) {
+    machine.failure = match catch_unwind(AssertUnwindSafe(|| machine.host(opcode as u8, gas))) {
         // Machine code cannot hold a debt in its register.
-        Ok(..0) => machine.take_slice(0),
-        Ok(gas) => gas,
-        Err(failure) => {
-            machine.failure = failure;
-            -1
-        }
-    }
+        Ok(Ok(..0)) => return machine.take_slice(0),
+        Ok(Ok(gas)) => return gas,
+        Ok(Err(halt)) => Ok(halt),
+        Err(panic) => Err(panic),
+    };
+    -1
 }
 
 /// The function for arithmetic that is too long to inline on wide words.

@@ -1,5 +1,6 @@
 //! A compiled region: its machine code, and what each of its exits means.
 
+use revm::interpreter::InstructionResult;
 use revm::primitives::U256;
 use smallvec::SmallVec;
 
@@ -87,9 +88,15 @@ impl Region {
             Way::TO => Ok(Departure::To(detail)),
             Way::JUMP => Ok(Departure::Jump(detail.into())),
             Way::SIDE => Ok(Departure::Side(finish(&self.exits[detail as usize], machine))),
-            _ => Err(machine.failure),
+            _ => Err(failure(machine)),
         })
     }
+}
+
+#[cold]
+fn failure(machine: &mut Machine) -> InstructionResult {
+    let failure = std::mem::replace(&mut machine.failure, Ok(InstructionResult::OutOfGas));
+    failure.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Does what a side exit left undone, and returns its pc.

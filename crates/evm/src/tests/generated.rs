@@ -3,13 +3,15 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+use revm::ExecuteEvm;
 use revm::bytecode::opcode as op;
 use revm::primitives::hardfork::SpecId;
 
 use super::assembler::assemble;
 use super::generator::{program, word};
-use super::harness::{Rig, call, words};
+use super::harness::{Rig, call, plain, words};
 
 /// Runs a property on `1 / divisor` of the cases that are asked for. A failure is shrunk, and printed.
 pub fn for_all<S: Strategy>(divisor: u64, strategy: S, property: impl Fn(S::Value)) {
@@ -56,6 +58,19 @@ fn structured_programs() {
     for_all(1, (program(40, true), fork(), calls()), |(source, fork, calls)| {
         check_calls(&assemble(&source), fork, &calls);
     });
+}
+
+/// A halt hides whatever was computed before it, so the generator is only of use if many programs return.
+#[test]
+fn many_structured_programs_return() {
+    let (mut runner, programs) = (TestRunner::deterministic(), program(40, true));
+    let returns = (0..200).filter(|_| {
+        let code = assemble(&programs.new_tree(&mut runner).unwrap().current());
+        let result = plain(&code, SpecId::OSAKA).transact_one(call(&[], 200_000)).unwrap();
+        result.output().is_some_and(|output| output.len() > 64)
+    });
+    let returns = returns.count();
+    assert!(returns >= 100, "only {returns} of 200");
 }
 
 #[test]

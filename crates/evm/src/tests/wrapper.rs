@@ -3,11 +3,12 @@
 use revm::bytecode::{Bytecode, opcode as op};
 use revm::context::TxEnv;
 use revm::context_interface::cfg::GasId;
+use revm::database_interface::ErasedError;
 use revm::interpreter::interpreter_types::Jumps;
 use revm::interpreter::{Instruction, InstructionContext};
-use revm::primitives::{Address, TxKind, U256, hardfork::SpecId};
+use revm::primitives::{Address, B256, TxKind, U256, hardfork::SpecId};
 use revm::state::AccountInfo;
-use revm::{Database, ExecuteCommitEvm, ExecuteEvm, SystemCallCommitEvm};
+use revm::{Context, Database, ExecuteCommitEvm, ExecuteEvm, MainBuilder, MainContext, SystemCallCommitEvm};
 
 use super::assembler::assemble;
 use super::harness::{CONTRACT, Rig, call, engine, hasty_policy, plain, words};
@@ -99,6 +100,46 @@ fn commits_and_system_calls() {
     by_transaction.transact_commit(call(&[], 100_000)).unwrap();
     by_system.system_call_commit(CONTRACT, Default::default()).unwrap();
     assert_eq!([stored(&mut by_transaction), stored(&mut by_system)], [U256::from(4950); 2]);
+}
+
+/// Has the one contract, and cannot read its storage.
+struct BrokenDatabase {
+    panics: bool,
+}
+
+impl Database for BrokenDatabase {
+    type Error = ErasedError;
+
+    fn basic(&mut self, address: Address) -> Result<Option<AccountInfo>, ErasedError> {
+        let code = Bytecode::new_legacy(assemble("1 SLOAD POP").into());
+        Ok((address == CONTRACT).then(|| AccountInfo::from_bytecode(code)))
+    }
+
+    fn code_by_hash(&mut self, _: B256) -> Result<Bytecode, ErasedError> {
+        Ok(Bytecode::new())
+    }
+
+    fn storage(&mut self, _: Address, _: U256) -> Result<U256, ErasedError> {
+        assert!(!self.panics, "the disk is gone");
+        Err(ErasedError::new(std::io::Error::other("the disk is gone")))
+    }
+
+    fn block_hash(&mut self, _: u64) -> Result<B256, ErasedError> {
+        Ok(B256::ZERO)
+    }
+}
+
+#[test]
+fn database_errors_and_panics_reach_the_caller() {
+    for tier in [Tier::Fused, Tier::Native] {
+        let transact = |panics| {
+            let evm = Context::mainnet().with_db(BrokenDatabase { panics }).build_mainnet();
+            engine(tier).wrap(evm).transact(call(&[], 100_000)).map_err(|error| error.to_string())
+        };
+        assert!(transact(false).unwrap_err().contains("the disk is gone"));
+        let panic = std::panic::catch_unwind(|| transact(true)).unwrap_err();
+        assert_eq!(panic.downcast_ref(), Some(&"the disk is gone"));
+    }
 }
 
 #[test]
