@@ -10,14 +10,14 @@ use gyre_bytecode::{Body, Frontend, Func, Image, Method, Native, Ref, Str, Type}
 use gyre_codegen::{Compiler, Environment, Options, Origin};
 use gyre_runtime::Executor;
 use gyre_types::{Checker, PackageHeader, PackageId};
-use gyre_vm::Tiering;
+use gyre_vm::{JitOptions, Tiering};
 use rustc_hash::FxHashSet;
 
 use crate::call::Callee;
 use crate::host::{DISPATCH, Entry, TypeNames};
 use crate::load::Loaded;
 use crate::sandbox::Capabilities;
-use crate::{Config, Error, Jit, Overflow};
+use crate::{Capability, Config, Error, Jit, Overflow};
 
 /// A compiled package with all that it imports, ready for any number of stores on any threads.
 ///
@@ -127,9 +127,11 @@ impl Program {
             Jit::Eager => Tiering::Eager,
             Jit::Loops => Tiering::Loops,
         };
+        let distrust_races = !linkage.capabilities.contains(Capability::Unsafe);
+        let jit_options = JitOptions { distrust_races, ..linkage.config.jit_options.clone() };
         let vm = match linkage.config.observer.clone() {
             Some(observer) => gyre_vm::Program::observed(image, observer),
-            None => gyre_vm::Program::with_options(image, tiering, linkage.config.jit_options.clone()),
+            None => gyre_vm::Program::with_options(image, tiering, jit_options),
         };
         Ok(Program {
             vm,

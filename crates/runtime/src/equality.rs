@@ -4,9 +4,10 @@
 
 use std::hash::Hasher;
 
-use gyre_bytecode::{Itab, Kind, Native, Ref, Type, flag};
+use gyre_bytecode::{Field, Itab, Kind, Native, Ref, Type, flag};
 use smallvec::SmallVec;
 
+use crate::strings::same_bytes;
 use crate::value::unboxed;
 use crate::{Ctx, Fault, GoStr, natives};
 
@@ -15,6 +16,24 @@ enum Piece<'a> {
     Bytes(&'a [u8], &'a [u8]),
     Float(f64, f64),
     Dynamic(Option<Ref<Type>>, Option<Ref<Type>>),
+}
+
+#[inline(always)]
+fn is_one_piece(ty: &Type) -> bool {
+    ty.has(flag::EQUAL_BY_BYTES) || ty.kind == Kind::String
+}
+
+/// # Safety
+/// `x` and `y` must point to values of type `ty`, which [`is_one_piece`].
+#[inline(always)]
+unsafe fn one_piece<'a>(ty: &Type, x: *const u8, y: *const u8) -> Piece<'a> {
+    // SAFETY: the caller vouches for the values.
+    unsafe {
+        match ty.kind {
+            Kind::String => Piece::Bytes(&*x.cast::<GoStr>(), &*y.cast::<GoStr>()),
+            _ => Piece::Bytes(std::slice::from_raw_parts(x, ty.size), std::slice::from_raw_parts(y, ty.size)),
+        }
+    }
 }
 
 /// Shows `visit` the pieces of two values in order, until it says false. The error is a dynamic type that
@@ -40,11 +59,7 @@ unsafe fn walk(
             }
             match ty.kind {
                 _ if ty.size == 0 || count == 0 => true,
-                _ if ty.has(flag::EQUAL_BY_BYTES) => visit(Piece::Bytes(
-                    std::slice::from_raw_parts(x, ty.size),
-                    std::slice::from_raw_parts(y, ty.size),
-                )),
-                Kind::String => visit(Piece::Bytes(&*x.cast::<GoStr>(), &*y.cast::<GoStr>())),
+                _ if is_one_piece(&ty) => visit(one_piece(&ty, x, y)),
                 Kind::Float32 | Kind::Complex64 => (0..ty.size / 4).all(|part| {
                     visit(Piece::Float(
                         (*x.cast::<f32>().add(part)).into(),
@@ -58,9 +73,15 @@ unsafe fn walk(
                     true
                 }
                 Kind::Struct => {
-                    let fields = ty.fields.iter().rev().filter(|field| &*field.name != b"_");
-                    rest.extend(fields.map(|field| (field.ty, x.add(field.offset), y.add(field.offset), 1)));
-                    true
+                    // Leading fields of one piece, as most keys have, need not go through the stack.
+                    let is_simple = |field: &&Field| is_one_piece(&field.ty) && &*field.name != b"_";
+                    let (simple, others) = ty.fields.split_at(ty.fields.iter().take_while(is_simple).count());
+                    for field in others.iter().rev().filter(|field| &*field.name != b"_") {
+                        rest.push((field.ty, x.add(field.offset), y.add(field.offset), 1));
+                    }
+                    simple
+                        .iter()
+                        .all(|field| visit(one_piece(&field.ty, x.add(field.offset), y.add(field.offset))))
                 }
                 _ => {
                     let (held, other) = (dynamic_type(&ty, x), dynamic_type(&ty, y));
@@ -99,7 +120,7 @@ unsafe fn dynamic_type(interface: &Type, value: *const u8) -> Option<Ref<Type>> 
 /// `x` and `y` must point to values of the comparable type `ty`.
 pub(crate) unsafe fn equal(ty: Ref<Type>, x: *const u8, y: *const u8) -> Result<bool, Fault> {
     let same = |piece: Piece| match piece {
-        Piece::Bytes(x, y) => x == y,
+        Piece::Bytes(x, y) => same_bytes(x, y),
         Piece::Float(x, y) => x == y,
         Piece::Dynamic(x, y) => x == y,
     };

@@ -26,7 +26,7 @@ pub enum Tiering {
     Loops,
 }
 
-/// Ways to look into the native tier, and to test it.
+/// Settings of the native tier, most of them for looking into it and testing it.
 #[derive(Clone, Debug)]
 pub struct JitOptions {
     /// Verify after every pass, and let a bug in the compiler be a Rust panic. Debug builds do.
@@ -34,6 +34,8 @@ pub struct JitOptions {
     /// Name machine code in `/tmp/perf-PID.map`.
     pub perf_map: bool,
     pub disabled_passes: Vec<String>,
+    /// Load memory afresh after every poll, so that not even a data race can tear a slice or an interface.
+    pub distrust_races: bool,
     /// Where to record the run.
     #[cfg(feature = "jit")]
     pub journal: Option<Arc<crate::jit::Journal>>,
@@ -45,6 +47,7 @@ impl Default for JitOptions {
             verify: cfg!(debug_assertions),
             perf_map: false,
             disabled_passes: Vec::new(),
+            distrust_races: false,
             #[cfg(feature = "jit")]
             journal: None,
         }

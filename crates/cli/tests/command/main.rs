@@ -5,6 +5,8 @@ mod evm;
 #[cfg(all(feature = "jit", target_arch = "x86_64", target_os = "linux"))]
 mod explain;
 mod large_functions;
+#[cfg(feature = "jit")]
+mod generated;
 mod modules;
 mod repl;
 mod run;

@@ -35,7 +35,10 @@ impl Emitter<'_> {
     pub(super) fn defer(&mut self, call: ExprId) {
         let func = self.thunk(call, "deferwrap");
         if let Some(frame) = self.defer_frame {
-            self.runtime("pushDefer", slots![frame, func]);
+            self.runtime(
+                if self.range_body.is_some() { "pushGroupDefer" } else { "pushDefer" },
+                slots![frame, func],
+            );
         }
     }
 

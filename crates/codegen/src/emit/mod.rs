@@ -88,7 +88,7 @@ struct Emitter<'a> {
     breakables: Vec<Breakable>,
     labels: FxHashMap<Name, Label>,
     results: Results,
-    /// Points to the record of the function's deferred calls.
+    /// Points to the record of the function's deferred calls or, in the body of a range, to its group.
     defer_frame: Option<Reg>,
     /// Present when the function is the body of a range over a function.
     range_body: Option<RangeBody>,

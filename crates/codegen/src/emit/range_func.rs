@@ -5,7 +5,7 @@
 //! then makes the jump itself, so jumps out of nested loops need nothing more.
 
 use gyre_bytecode::{Access, Address, Reg, Scalar, Signature};
-use gyre_syntax::ast::StmtKind;
+use gyre_syntax::ast::{StmtId, StmtKind};
 use gyre_syntax::{Name, Node};
 use gyre_types::TypeId;
 use rustc_hash::FxHashSet;
@@ -78,16 +78,16 @@ impl Emitter<'_> {
         let (stmt, iterator) = (range.this_loop.stmt, self.value(range.subject));
         let facts = &self.unit.facts.range_bodies[&stmt];
         let mut captures = self.capture_variables(&facts.captures);
-        self.defer_frame.into_iter().for_each(|frame| captures.add_pointer(frame));
+        let group = self.defer_group(stmt);
+        group.into_iter().for_each(|group| captures.add_pointer(group));
 
         self.at(self.tree[stmt].span.start);
         let (name, yield_type) = (format!("{}{}", self.unit_name, facts.suffix), iterator.ty.params[0]);
-        let (results, defers) =
-            (Results { are_observed: true, ..self.results.clone() }, self.defer_frame.is_some());
+        let results = Results { are_observed: true, ..self.results.clone() };
         let (func, jumps) = self.auxiliary(&name, Signature::of(&yield_type), self.unit.flags, |inner| {
             let first = inner.load_captures(STATE_WORDS, captures.len());
             inner.declare_captured(&facts.captures, first);
-            inner.defer_frame = defers.then(|| first + (captures.len() - 1));
+            inner.defer_frame = group.map(|_| first + (captures.len() - 1));
             inner.results = results;
             inner.yield_function(range, yield_type)
         });
@@ -103,6 +103,20 @@ impl Emitter<'_> {
         for (index, jump) in jumps.into_iter().enumerate() {
             self.if_state(ending, state::FIRST_JUMP + index, |this| this.jump(jump));
         }
+    }
+
+    /// Where the calls go that a loop's body defers, if it defers any. An iterator can keep the body beyond
+    /// the life of the frame, so the body must not point to that.
+    fn defer_group(&mut self, stmt: StmtId) -> Option<Reg> {
+        let (frame, mut defers) = (self.defer_frame?, false);
+        self.tree.walk(stmt, |node| {
+            let Node::Stmt(stmt) = node else { return false };
+            defers |= matches!(self.tree[stmt].kind, StmtKind::Defer { .. });
+            !defers
+        });
+        defers.then(|| {
+            if self.range_body.is_some() { frame } else { self.runtime("beginDeferGroup", slots![frame]) }
+        })
     }
 
     fn if_state(&mut self, current: Reg, state: usize, write: impl FnOnce(&mut Self)) {

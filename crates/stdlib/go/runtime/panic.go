@@ -19,6 +19,7 @@ type deferFrame struct {
 	earlier *deferred
 }
 
+// deferred has no call when it only marks the place of a group.
 type deferred struct {
 	call    func()
 	earlier *deferred
@@ -38,13 +39,33 @@ func enterDefers(f *deferFrame) {
 }
 
 func pushDefer(f *deferFrame, call func()) {
-	if call == nil {
-		call = callNil
-	}
+	f.listLatest()
+	f.latest = orPanic(call)
+}
+
+func (f *deferFrame) listLatest() {
 	if f.latest != nil {
-		f.earlier = &deferred{f.latest, f.earlier}
+		f.latest, f.earlier = nil, &deferred{f.latest, f.earlier}
 	}
-	f.latest = call
+}
+
+// beginDeferGroup marks the place for what the body of a range over a function defers.
+func beginDeferGroup(f *deferFrame) *deferred {
+	f.listLatest()
+	f.earlier = &deferred{earlier: f.earlier}
+	return f.earlier
+}
+
+func pushGroupDefer(group *deferred, call func()) {
+	group.earlier = &deferred{orPanic(call), group.earlier}
+}
+
+// orPanic stands in for a nil function, which panics only when its turn comes.
+func orPanic(call func()) func() {
+	if call == nil {
+		return callNil
+	}
+	return call
 }
 
 func callNil() { panicRuntime("invalid memory address or nil pointer dereference") }
@@ -52,12 +73,12 @@ func callNil() { panicRuntime("invalid memory address or nil pointer dereference
 // nextDefer takes the call to make next. When there is none, it unlinks the frame.
 func nextDefer(f *deferFrame) func() {
 	call := f.latest
+	f.latest = nil
+	for call == nil && f.earlier != nil {
+		call, f.earlier = f.earlier.call, f.earlier.earlier
+	}
 	if call == nil {
 		local.frames = f.caller
-	} else if next := f.earlier; next != nil {
-		f.latest, f.earlier = next.call, next.earlier
-	} else {
-		f.latest = nil
 	}
 	return call
 }

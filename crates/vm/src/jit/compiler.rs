@@ -71,7 +71,8 @@ impl Compiler {
             disabled: self.options.disabled_passes.clone(),
             stop_after: stop_after.map(str::to_owned),
             // Other goroutines spend the same fuel.
-            polls_clobber_memory: body.code.iter().any(|inst| inst.op == Op::Charge),
+            polls_clobber_memory: self.options.distrust_races
+                || body.code.iter().any(|inst| inst.op == Op::Charge),
         };
         let mut program = Inlining { image: &self.image, hosts: &mut hosts, profiled: self.profiled };
         gyre_ssa::optimise(&mut graph, &mut program, &options);
