@@ -1,6 +1,6 @@
 //! Which registers may still be read: backward data flow to a fixed point.
 
-use crate::{Body, Flow};
+use crate::{Block, Body, Flow};
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct RegSet(Box<[u64]>);
@@ -33,24 +33,34 @@ pub struct Liveness {
 
 impl Liveness {
     pub fn new(body: &Body, flow: &Flow) -> Liveness {
-        let empty = RegSet::new(body.registers as usize);
-        let mut live_in = vec![empty.clone(); flow.blocks.len()];
+        let mut liveness =
+            Liveness { live_in: vec![RegSet::new(body.registers as usize); flow.blocks.len()] };
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (index, block) in flow.blocks.iter().enumerate().rev() {
-                let mut live = empty.clone();
-                for &successor in &block.successors {
-                    live.0.iter_mut().zip(&live_in[successor].0).for_each(|(word, other)| *word |= other);
-                }
-                for &inst in body.code[block.pcs.clone()].iter().rev() {
-                    body.defs(inst).for_each(|reg| live.remove(reg));
-                    body.uses(inst).flatten().for_each(|reg| live.insert(reg));
-                }
-                changed |= live != live_in[index];
-                live_in[index] = live;
+                let live = liveness.live_in_block(body, block, block.pcs.start);
+                changed |= live != liveness.live_in[index];
+                liveness.live_in[index] = live;
             }
         }
-        Liveness { live_in }
+        liveness
+    }
+
+    fn live_in_block(&self, body: &Body, block: &Block, pc: usize) -> RegSet {
+        let mut live = RegSet::new(body.registers as usize);
+        for &successor in &block.successors {
+            live.0.iter_mut().zip(&self.live_in[successor].0).for_each(|(word, other)| *word |= other);
+        }
+        for &inst in body.code[pc..block.pcs.end].iter().rev() {
+            body.defs(inst).for_each(|reg| live.remove(reg));
+            body.uses(inst).flatten().for_each(|reg| live.insert(reg));
+        }
+        live
+    }
+
+    /// The registers that are live just before the instruction at `pc`.
+    pub fn live_before(&self, body: &Body, flow: &Flow, pc: usize) -> RegSet {
+        self.live_in_block(body, &flow.blocks[flow.block_at(pc)], pc)
     }
 
     /// The registers that are live on entry to the block with this index.

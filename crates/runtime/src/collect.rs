@@ -138,6 +138,19 @@ impl Ctx {
     }
 }
 
+/// `runtime.GC`. A program that watches objects expects this to find those that it has finished with.
+fn collect_on_request(ctx: &mut Ctx) {
+    let Watched { finalizers, cleanups, weak, .. } = &ctx.watched;
+    if !(finalizers.is_empty() && cleanups.is_empty() && weak.is_empty()) {
+        ctx.save_goroutine();
+        for goroutine in &ctx.scheduler.goroutines {
+            // SAFETY: each goroutine is either this one, or suspended inside the runtime, or has no activation.
+            unsafe { ctx.executor().clear_dead_registers(goroutine.activation) };
+        }
+    }
+    ctx.collect();
+}
+
 /// Sets or, given nil, clears a finalizer, and says whether there was one.
 fn set_finalizer(ctx: &mut Ctx, object: usize, closure: u64, slots: GoSlice<u64>, index: usize) -> bool {
     let (finalizers, finalizer) =
@@ -182,7 +195,7 @@ fn read_statistics(ctx: &mut Ctx, mut into: GoSlice<usize>) {
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Any "internal/machine.Collect" => Ctx::collect,
+    Any "internal/machine.Collect" => collect_on_request,
     Any "internal/machine.SetGCPercent" => set_percent,
     Any "internal/machine.readStatistics" => read_statistics,
     Any "internal/machine.MakeWeak" => make_weak,

@@ -65,6 +65,12 @@ pub trait Executor: Send + Sync {
     /// `slots` must hold its arguments and have room for its results, which replace them.
     unsafe fn call(&self, ctx: &mut Ctx, closure: u64, slots: *mut u64);
 
+    /// Removes from a goroutine's frames, as far as it can, the pointers that they will not use again.
+    ///
+    /// # Safety
+    /// `activation` must be that of a goroutine that is inside the runtime.
+    unsafe fn clear_dead_registers(&self, activation: usize);
+
     /// Visits a goroutine's frames, innermost first.
     ///
     /// # Safety

@@ -39,6 +39,14 @@ fn find_itab(ctx: &mut Ctx, interface: Ref<Type>, ty: Option<Ref<Type>>) -> Opti
     ctx.itab(interface, ty?).ok()
 }
 
+/// The package that declares a type or, for a struct without a name, its unexported fields.
+fn package_of(ty: &Type) -> Option<Str> {
+    [ty.pkg_path]
+        .into_iter()
+        .chain(ty.fields.iter().map(|field| field.pkg_path))
+        .find(|path| !path.is_empty())
+}
+
 fn fail_assertion(
     ctx: &mut Ctx,
     from: Ref<Type>,
@@ -54,7 +62,7 @@ fn fail_assertion(
             format!("{held:?} is not {wanted:?}: missing method {missing}")
         }
         Some(held) => {
-            let remark = match (held.string == wanted.string, held.pkg_path == wanted.pkg_path) {
+            let remark = match (held.string == wanted.string, package_of(&held) == package_of(&wanted)) {
                 (false, _) => "",
                 (true, true) => " (types from different scopes)",
                 (true, false) => " (types from different packages)",

@@ -94,7 +94,13 @@ impl Map {
     /// The table and the index of `key` in it.
     #[inline(always)]
     fn find<'a, K: Key>(self, ctx: &mut Ctx, key: K) -> Result<Option<(&'a mut Table, usize)>, Fault> {
-        let Some(table) = self.table() else { return key.hash(ctx, 0).map(|_| None).map_err(unhashable) };
+        let Some(table) = self.table().filter(|table| table.len > 0) else {
+            // Go words this one differently.
+            return key
+                .hash(ctx, 0)
+                .map(|_| None)
+                .map_err(|ty| Fault::plain(format!("hash of unhashable type: {ty:?}")));
+        };
         let hash = key.hash(ctx, table.seed).map_err(unhashable)?;
         // SAFETY: the table offers its slots, which hold keys of this kind.
         Ok(table.find(hash, |slot| unsafe { key.matches(slot) }).map(|index| (table, index)))

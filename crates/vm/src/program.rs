@@ -222,6 +222,16 @@ impl Executor for Program {
         }
     }
 
+    unsafe fn clear_dead_registers(&self, mut activation: usize) {
+        // SAFETY: activations are linked only while they run, and the goroutine is not running Go.
+        unsafe {
+            while let Some(current) = (activation as *const Activation).as_ref() {
+                current.clear_dead_registers();
+                activation = current.parent;
+            }
+        }
+    }
+
     unsafe fn walk(
         &self,
         activation: usize,

@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use gyre_bytecode::{Body, HEADER_SLOTS, Inst};
+use gyre_bytecode::{Body, Flow, HEADER_SLOTS, Inst, Liveness};
 use gyre_runtime::{CatchPoint, Ctx, Frame};
 
 use super::OUTERMOST_CALLER;
@@ -52,22 +52,50 @@ impl Activation {
         self.in_compiled_loop = false;
     }
 
+    /// The body, pc and base of each frame that the interpreter is running, innermost first.
+    ///
     /// # Safety
-    /// The activation must have called out, so that its saved place is exact.
-    pub unsafe fn walk(&self, visit: &mut dyn FnMut(Frame) -> ControlFlow<()>) -> ControlFlow<()> {
-        let (mut pc, mut base, mut body) = (self.pc, self.base, self.body);
-        let mut hidden = self.in_compiled_loop;
-        while !body.is_null() && pc != OUTERMOST_CALLER.as_ptr() {
+    /// The activation must have called out, so that its saved place is exact, and stay so meanwhile.
+    unsafe fn frames(&self) -> impl Iterator<Item = (&Body, usize, *mut u64)> {
+        let innermost = (!self.body.is_null()).then_some((self.pc, self.base, self.body));
+        let caller = |&(_, base, _): &(*const Inst, *mut u64, *const Body)| {
             // SAFETY: each frame's header holds its caller's pc, base and body.
-            unsafe {
-                if !std::mem::take(&mut hidden) {
-                    let index = pc.offset_from_unsigned((*body).code.as_ptr());
-                    visit(Frame { func: (*body).func, pos: (*body).pos(index) })?;
+            let [pc, base, body] = unsafe { *base.sub(HEADER_SLOTS).cast::<[u64; HEADER_SLOTS]>() };
+            (pc != OUTERMOST_CALLER.as_ptr() as u64).then_some((pc as _, base as _, body as _))
+        };
+        std::iter::successors(innermost, caller).skip(self.in_compiled_loop.into()).map(|(pc, base, body)| {
+            // SAFETY: the pc is in the body, which the image owns.
+            unsafe { (&*body, pc.offset_from_unsigned((*body).code.as_ptr()), base) }
+        })
+    }
+
+    /// # Safety
+    /// The activation must have called out.
+    pub unsafe fn walk(&self, visit: &mut dyn FnMut(Frame) -> ControlFlow<()>) -> ControlFlow<()> {
+        // SAFETY: the caller vouches for that.
+        unsafe { self.frames() }
+            .try_for_each(|(body, pc, _)| visit(Frame { func: body.func, pos: body.pos(pc) }))
+    }
+
+    /// In the frames nearest the top that are making a call, zeroes the registers that will not be read again.
+    ///
+    /// # Safety
+    /// The activation must have called out.
+    pub unsafe fn clear_dead_registers(&self) {
+        /// Liveness is worked out afresh, so these bound the effort.
+        const MAX_FRAMES: usize = 16;
+        const MAX_INSTRUCTIONS: usize = 4000;
+        // SAFETY: the caller vouches for that.
+        for (body, pc, base) in unsafe { self.frames() }.take(MAX_FRAMES) {
+            let inst = body.code[pc];
+            if body.code.len() <= MAX_INSTRUCTIONS && body.call_registers(inst).is_some() {
+                let flow = Flow::new(body);
+                let live = Liveness::new(body, &flow).live_before(body, &flow, pc);
+                for reg in (0..inst.a.into()).filter(|&reg| !live.contains(reg)) {
+                    // SAFETY: the registers below a call's window are the frame's own.
+                    unsafe { *base.add(reg) = 0 };
                 }
-                let header = base.sub(HEADER_SLOTS);
-                (pc, base, body) = (*header as _, *header.add(1) as _, *header.add(2) as _);
             }
         }
-        ControlFlow::Continue(())
     }
 }
