@@ -143,13 +143,14 @@ impl Aliases {
             return self.may_overlap(graph, written, place);
         }
         let exposure = || self.exposure(graph, root(graph, place.base));
+        let is_spared =
+            |kinds: u32| (1..32).contains(&place.class.kind()) && kinds >> place.class.kind() & 1 == 1;
         match graph[inst].op {
-            op if !op.clobbers_memory() => false,
-            Op::Call(Callee::Host(host), _) => {
-                let spared =
-                    (1..32).contains(&place.class.kind()) && host.spares >> place.class.kind() & 1 == 1;
-                !spared && exposure() != Exposure::Private
+            Op::Poll => {
+                graph.races_spare.is_some_and(|kinds| !is_spared(kinds)) && exposure() == Exposure::Escaped
             }
+            op if !op.clobbers_memory() => false,
+            Op::Call(Callee::Host(host), _) => !is_spared(host.spares) && exposure() != Exposure::Private,
             _ => exposure() == Exposure::Escaped,
         }
     }
@@ -166,7 +167,7 @@ impl Aliases {
 
 /// The instructions of `blocks` that may write to memory.
 pub(crate) fn writes_in(graph: &Graph, blocks: &[Block]) -> Vec<Value> {
-    graph.insts_in(blocks).filter(|&inst| graph[inst].op.writes_memory()).collect()
+    graph.insts_in(blocks).filter(|&inst| graph.changes_memory(graph[inst].op)).collect()
 }
 
 /// The address of a load or store, as `base + (index << shift) + offset` with all that is constant in `offset`.

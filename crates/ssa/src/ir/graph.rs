@@ -150,6 +150,8 @@ pub struct Graph {
     pub notes: Vec<(Site, String)>,
     /// The source loops that are loops no longer.
     pub(crate) flattened: Vec<Site>,
+    /// If memory may change at a poll, the kinds of alias class that are exempt.
+    pub(crate) races_spare: Option<u32>,
     pub(crate) vars: Table<Var, Type>,
     leaves: FxHashMap<(Op, Type), Value>,
 }
@@ -171,6 +173,7 @@ impl Graph {
             catch: None,
             notes: Vec::new(),
             flattened: Vec::new(),
+            races_spare: None,
             vars: Table::default(),
             leaves: FxHashMap::default(),
         };
@@ -247,6 +250,11 @@ impl Graph {
     /// `site`, then each call that it was inlined through, outwards.
     pub fn frames(&self, site: Site) -> impl Iterator<Item = &SiteData> {
         std::iter::successors(Some(&self.sites[site]), |data| data.parent.map(|parent| &self.sites[parent]))
+    }
+
+    /// Whether memory may differ after `op`.
+    pub(crate) fn changes_memory(&self, op: Op) -> bool {
+        op.writes_memory() || matches!(op, Op::Poll) && self.races_spare.is_some()
     }
 
     pub(crate) fn value_table<T: Clone>(&self, initial: T) -> Table<Value, T> {

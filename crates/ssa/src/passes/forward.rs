@@ -152,7 +152,7 @@ fn find_transfers(graph: &Graph, cfg: &Cfg, locations: &[Place]) -> Table<Block,
     for &block in &cfg.order {
         for &inst in &graph[block].insts {
             let mut transfer = Transfer::default();
-            if graph[inst].op.writes_memory() {
+            if graph.changes_memory(graph[inst].op) {
                 transfer.forgets = matching(&|place| aliases.may_write(graph, inst, place));
             }
             match graph[inst].op {
@@ -165,7 +165,7 @@ fn find_transfers(graph: &Graph, cfg: &Cfg, locations: &[Place]) -> Table<Block,
                 {
                     transfer.knows.insert(index);
                 }
-                op if !op.writes_memory() => continue,
+                op if !graph.changes_memory(op) => continue,
                 _ => {}
             }
             transfers[block].push((inst, transfer));

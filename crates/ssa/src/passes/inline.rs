@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Context, blocks, dead_code, fold, polls};
+use super::{Context, blocks, dead_code, fold};
 use crate::analysis::alias::root;
 use crate::analysis::loops::Nest;
 use crate::entity::Table;
@@ -30,8 +30,8 @@ const RECURSION_BUDGET: usize = 130;
 /// Keeps frames small, as stacks come in segments.
 const MAX_SLOT_BYTES: u32 = 1024;
 
+#[derive(Default)]
 pub(super) struct State {
-    fence_polls: bool,
     bodies: FxHashMap<u64, Option<Rc<Body>>>,
     /// The indirect calls that already have their guesses beside them.
     pub guessed: Vec<Site>,
@@ -40,10 +40,6 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(fence_polls: bool) -> Self {
-        Self { fence_polls, bodies: FxHashMap::default(), guessed: Vec::new(), declined: Vec::new() }
-    }
-
     pub fn note_declined(self, graph: &mut Graph) {
         let note = |(site, name, reason)| (site, format!("did not inline {name}: {reason}"));
         graph.notes.extend(self.declined.into_iter().map(note));
@@ -61,18 +57,18 @@ struct Body {
 }
 
 impl Body {
-    fn of(function: u64, context: &mut Context<'_>) -> Option<Rc<Self>> {
+    fn of(function: u64, caller: &Graph, context: &mut Context<'_>) -> Option<Rc<Self>> {
         if !context.inliner.bodies.contains_key(&function) {
-            let body = context.program.graph(function).and_then(|graph| Self::prepare(graph, context));
+            let body =
+                context.program.graph(function).and_then(|graph| Self::prepare(graph, caller, context));
             context.inliner.bodies.insert(function, body.map(Rc::new));
         }
         context.inliner.bodies[&function].clone()
     }
 
-    fn prepare(mut graph: Graph, context: &mut Context<'_>) -> Option<Self> {
-        if context.inliner.fence_polls {
-            polls::add_fences(&mut graph);
-        }
+    fn prepare(mut graph: Graph, caller: &Graph, context: &mut Context<'_>) -> Option<Self> {
+        graph.races_spare = caller.races_spare;
+
         for pass in [fold::run, dead_code::run, blocks::run] {
             pass(&mut graph, context);
         }
@@ -223,7 +219,7 @@ impl Prospect<'_> {
         if self.candidate.size as usize > 3 * if promising { EXPOSES_CLOSURE } else { usual } {
             return Err(too_large);
         }
-        let body = Body::of(self.function, context).ok_or("it needs a frame of its own")?;
+        let body = Body::of(self.function, graph, context).ok_or("it needs a frame of its own")?;
         if !body.matches(graph, call) {
             return Err("its signature differs");
         }

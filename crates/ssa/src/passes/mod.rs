@@ -48,8 +48,10 @@ pub struct Options {
     pub disabled: Vec<String>,
     /// Leave the graph as it stood after the last run of this pass, to be printed.
     pub stop_after: Option<String>,
-    /// Treat a poll as a fence.
+    /// Assume that other threads write to memory at a poll, so that no race can tear a value of several words.
     pub polls_clobber_memory: bool,
+    /// Bit `n` is set if alias classes of kind `n` are exempt from that: a stale value of theirs does no harm.
+    pub polls_spare: u32,
 }
 
 /// What a pass may use besides the graph.
@@ -138,6 +140,8 @@ const PIPELINE: &[Step] = &[
     Loops(&[Then(Rotate, &[TIDY]), Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)])]),
     Then(Ranges, &[TIDY, Then(Thread, &[TIDY])]),
     Loops(&[
+        // A loop with no poll has no races to allow for.
+        Then(Polls, &[Run(Fold), FORWARD]),
         // Before versioning, which needs invariant lengths and limits.
         Then(Hoist, &[TIDY]),
         Then(Charges, &[TIDY, Run(Hoist)]),
@@ -174,12 +178,10 @@ pub fn pass_names() -> impl Iterator<Item = &'static str> {
 
 /// Runs every pass.
 pub fn optimise(graph: &mut Graph, program: &mut dyn Program, options: &Options) {
-    let context = Context { program, inliner: inline::State::new(options.polls_clobber_memory) };
+    let context = Context { program, inliner: inline::State::default() };
     let mut runner = Runner { context, options, idle: [false; PASSES.len()], snapshot: None };
     runner.check(graph, "building");
-    if options.polls_clobber_memory {
-        polls::add_fences(graph);
-    }
+    graph.races_spare = options.polls_clobber_memory.then_some(options.polls_spare);
     runner.steps(graph, PIPELINE);
     runner.context.inliner.note_declined(graph);
     if let Some(snapshot) = runner.snapshot {
@@ -191,7 +193,7 @@ pub fn optimise(graph: &mut Graph, program: &mut dyn Program, options: &Options)
 #[cfg(test)]
 pub(crate) fn run_pass(name: &str, graph: &mut Graph, program: &mut dyn Program) -> bool {
     let (_, run) = PASSES.iter().find(|pass| pass.0 == name).expect("the name of a pass");
-    run(graph, &mut Context { program, inliner: inline::State::new(false) })
+    run(graph, &mut Context { program, inliner: inline::State::default() })
 }
 
 struct Runner<'a> {

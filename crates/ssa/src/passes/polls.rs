@@ -3,7 +3,7 @@
 //! keep their polls.
 
 use super::Context;
-use crate::analysis::induction::Induction;
+use crate::analysis::induction::{Induction, Stride};
 use crate::analysis::loops::{Loop, Nest};
 use crate::ir::*;
 
@@ -31,8 +31,13 @@ fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
     }
     let induction = Induction::new(graph, nest, natural);
     let steps_through_memory = |&inst: &Value| {
-        let stride = || induction.stride(graph, graph[inst].args[0])?.as_constant();
-        matches!(graph[inst].op, Op::Load(_) | Op::Store(_)) && stride().is_some_and(|stride| stride != 0)
+        let moves =
+            |value| induction.stride(graph, value).and_then(Stride::as_constant).is_some_and(|by| by != 0);
+        // Whichever object it is in, an offset that only grows or only shrinks soon leaves it.
+        let offset_moves =
+            |address| graph.as_binary(Binary::PtrAdd, address).is_some_and(|(_, offset)| moves(offset));
+        let ValueData { op, ref args, .. } = graph[inst];
+        matches!(op, Op::Load(_) | Op::Store(_)) && (moves(args[0]) || offset_moves(args[0]))
     };
     let mut spine = natural.blocks.iter().filter(|&&block| nest.is_on_spine(natural, block));
     spine.any(|&block| graph[block].insts.iter().any(steps_through_memory))
@@ -45,17 +50,5 @@ fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
 pub(super) fn remove(graph: &mut Graph, blocks: &[Block]) {
     for &block in blocks {
         graph.blocks[block].insts.retain(|&inst| graph.values[inst].op != Op::Poll);
-    }
-}
-
-/// Lets other threads' writes show after each poll.
-pub(super) fn add_fences(graph: &mut Graph) {
-    for block in graph.order() {
-        graph.rewrite(block, |emit, inst| {
-            emit.keep(inst);
-            if emit.graph[inst].op == Op::Poll {
-                emit.push(Op::Fence, Type::Void, &[]);
-            }
-        });
     }
 }

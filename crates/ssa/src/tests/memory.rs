@@ -150,3 +150,19 @@ fn the_address_of_an_element_is_not_nil() {
     );
     assert_declines("fold", "b0(p, i): q = ptradd p, i; c = eq q, 0; return c");
 }
+
+#[test]
+fn where_races_are_distrusted_only_spared_kinds_are_reused_across_a_poll() {
+    let loads = |class: u32, polls_clobber_memory| {
+        let mut graph = parse(&format!(
+            "b0(p): a = load.i64 p class {class}; poll; b = load.i64 p class {class}; return a, b"
+        ));
+        optimise(
+            &mut graph,
+            &mut Standalone,
+            &Options { polls_clobber_memory, polls_spare: 1 << 4, ..Options::default() },
+        );
+        graph.to_string().matches("load").count()
+    };
+    assert_eq!([loads(9, false), loads(4, true), loads(9, true), loads(0, true)], [1, 1, 2, 2]);
+}

@@ -48,7 +48,8 @@ fn optimisation_keeps_behaviour() {
         let mut functions = generator::program(&mut Random(seed));
         // Any pass may be switched off, so none may rely on another for correctness.
         let disabled = pass_names().nth(seed as usize % 100).map(str::to_owned).into_iter().collect();
-        let options = Options { verify: true, disabled, ..Options::default() };
+        let options =
+            Options { verify: true, disabled, polls_clobber_memory: seed % 7 == 0, ..Options::default() };
         let Some(graph) = miscompiled(&mut functions, seed, &options) else { continue };
         let is_involved = |&name: &&str| {
             let disabled = [&options.disabled[..], &[name.to_owned()]].concat();

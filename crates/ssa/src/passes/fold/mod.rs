@@ -273,7 +273,7 @@ impl Folder<'_> {
         if let Some(key) = key {
             self.available.insert(key, (self.block, inst));
         }
-        if op.writes_memory() {
+        if self.graph.changes_memory(op) {
             self.new_epoch();
         }
         match op {
