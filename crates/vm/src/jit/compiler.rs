@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
-use gyre_bytecode::{Body, Flow, Func, Image, Op, Ref};
+use gyre_bytecode::{AccessKind, Body, Flow, Func, Image, Op, Ref};
 use gyre_native::{Code, Entry, GuestBackend, HostConvention, Linker, Settings};
 use gyre_ssa::Graph;
 
@@ -17,6 +17,8 @@ use crate::JitOptions;
 
 /// The most bytecode instructions that are compiled at once. Past it, compiling would take longer than it saves.
 const MAX_INSTRUCTIONS: usize = 8000;
+/// The kinds of value that a race cannot tear, as a set of bits.
+const ONE_WORD_KINDS: u32 = (2 << AccessKind::Pointer as u32) - (1 << AccessKind::Bits8 as u32);
 
 pub struct Compiled {
     pub graph: Graph,
@@ -73,6 +75,7 @@ impl Compiler {
             // Other goroutines spend the same fuel.
             polls_clobber_memory: self.options.distrust_races
                 || body.code.iter().any(|inst| inst.op == Op::Charge),
+            polls_spare: ONE_WORD_KINDS,
         };
         let mut program = Inlining { image: &self.image, hosts: &mut hosts, profiled: self.profiled };
         gyre_ssa::optimise(&mut graph, &mut program, &options);
