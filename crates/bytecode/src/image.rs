@@ -54,7 +54,7 @@ struct Tables {
     layouts: FxHashMap<(usize, Ref<Pattern>), Ref<Layout>>,
     itabs: FxHashMap<(Ref<Type>, Ref<Type>), Implementation>,
     funcs: Vec<Ref<Func>>,
-    generated: FxHashMap<(&'static str, Signature), Ref<Func>>,
+    generated: FxHashMap<(Str, Signature), Ref<Func>>,
     entry_stub: usize,
     globals_end: usize,
     pointer_globals: Vec<(u32, u32)>,
@@ -208,11 +208,11 @@ impl Image {
     /// The function that `build` makes for this purpose and signature, once for all stores.
     pub fn generated<E>(
         &self,
-        purpose: &'static str,
+        purpose: &str,
         signature: &Signature,
         build: impl FnOnce() -> Result<Body, E>,
     ) -> Result<Ref<Func>, E> {
-        let key = (purpose, signature.clone());
+        let key = (self.string(purpose.as_bytes()), signature.clone());
         if let Some(&known) = lock(&self.tables).generated.get(&key) {
             return Ok(known);
         }

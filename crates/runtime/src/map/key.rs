@@ -35,7 +35,7 @@ pub trait Key: Copy {
     fn feed(self, ctx: &mut Ctx, hasher: &mut FoldHasher) -> Result<(), Ref<Type>>;
     unsafe fn matches(self, slot: *const u8) -> bool;
     unsafe fn store(self, slot: *mut u8);
-    /// Whether equal keys can differ, as +0 and -0 do, so that an assignment replaces the key too.
+    /// Whether an assignment replaces the key too. Equal keys can differ: +0 and -0, or in what they keep alive.
     const REPLACED: bool = false;
 
     #[inline(always)]
@@ -74,6 +74,8 @@ impl Key for u64 {
 }
 
 impl Key for GoStr {
+    const REPLACED: bool = true;
+
     unsafe fn at(_: Ref<Type>, address: *const u8) -> GoStr {
         // SAFETY: the caller passes a string.
         unsafe { *address.cast() }

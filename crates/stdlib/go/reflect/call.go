@@ -14,6 +14,8 @@ const (
 	invoker = iota
 	// binder is the code of a boundMethod.
 	binder
+	// unbinder is the code of a methodExpression.
+	unbinder
 	// receiver is the code of a madeFunc.
 	receiver
 )
@@ -21,6 +23,8 @@ const (
 type word = unsafe.Pointer
 
 type boundMethod struct{ code, method, data word }
+
+type methodExpression struct{ code, method word }
 
 type madeFunc struct {
 	code word

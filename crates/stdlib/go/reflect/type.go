@@ -335,7 +335,7 @@ func (t rtype) Method(i int) Method {
 	m := methodsOf(t.d)[i]
 	variadic := m.Type.Flags&typed.Variadic != 0
 	signature := rtype{funcType(append([]*descriptor{t.d}, m.Type.Params...), m.Type.Results, variadic)}
-	function := MakeFunc(signature, func(args []Value) []Value { return args[0].Method(i).invoke(args[1:]) })
+	function := Value{signature.d, word(&methodExpression{adapter(unbinder, signature.d), m.Func}), flag(Func)}
 	return Method{Name: m.Name, Type: signature, Func: function, Index: i}
 }
 

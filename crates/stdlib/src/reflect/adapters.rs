@@ -2,13 +2,14 @@
 
 use gyre_bytecode::{
     Access, Address, Body, BuildError, Builder, Func, FuncFlags, Operand, Pos, Ref, Reg, Scalar, Signature,
-    Type,
+    Type, flag,
 };
 use gyre_runtime::{Ctx, Fault};
 use rustc_hash::FxHashMap;
 
 const INVOKER: u8 = 0;
 const BINDER: u8 = 1;
+const UNBINDER: u8 = 2;
 
 #[derive(Default)]
 struct Known(FxHashMap<(u8, Ref<Type>), Ref<Func>>);
@@ -20,14 +21,16 @@ pub fn adapter(ctx: &mut Ctx, role: u8, ty: Ref<Type>) -> Result<Ref<Func>, Faul
     let made = ctx.try_on_thread_stack(|ctx| {
         let (image, callee) = (ctx.image(), Signature::of(&ty));
         let (name, own) = match role {
-            INVOKER => ("reflect.invoker", words(2, 0)),
-            BINDER => ("reflect.binder", callee.clone()),
-            _ => ("reflect.receiver", callee.clone()),
+            INVOKER => ("reflect.invoker".to_owned(), words(2, 0)),
+            BINDER => ("reflect.binder".to_owned(), callee.clone()),
+            // It depends on the receiver's layout, which the signature does not tell.
+            UNBINDER => (format!("reflect.unbinder{}", ty.params[0].id), callee.clone()),
+            _ => ("reflect.receiver".to_owned(), callee.clone()),
         };
-        image.generated(name, &callee, || {
+        image.generated(&name, &callee, || {
             let func =
-                image.add_func(name, own, FuncFlags { wrapper: true, ..FuncFlags::default() }, u32::MAX);
-            build(role, func, &callee)
+                image.add_func(&name, own, FuncFlags { wrapper: true, ..FuncFlags::default() }, u32::MAX);
+            build(role, func, &ty, &callee)
         })
     })?;
     let func = made.map_err(|error| Fault::string(format!("reflect: {error}")))?;
@@ -51,11 +54,12 @@ fn nth(first: Reg, index: usize) -> Reg {
     Reg(first.0.wrapping_add(index as u16))
 }
 
-fn build(role: u8, func: Ref<Func>, callee: &Signature) -> Result<Body, BuildError> {
+fn build(role: u8, func: Ref<Func>, ty: &Type, callee: &Signature) -> Result<Body, BuildError> {
     let mut code = Builder::new(func, Pos::default());
     let results = match role {
         INVOKER => invoke(&mut code, callee),
         BINDER => forward(&mut code, callee),
+        UNBINDER => unbind(&mut code, &ty.params[0], callee).ok_or(BuildError::TooManyRegisters)?,
         _ => receive(&mut code, callee).ok_or(BuildError::TooManyRegisters)?,
     };
     code.ret(results);
@@ -110,6 +114,27 @@ fn forward(code: &mut Builder, callee: &Signature) -> Reg {
     code.moves(window.arguments, data, 1);
     code.moves(nth(window.arguments, 1), Reg(1), callee.params.len());
     code.call_closure(window, method, callee.clone().with_data_word())
+}
+
+/// Turns the first parameter into an interface's data word, and calls a method with it.
+fn unbind(code: &mut Builder, receiver: &Type, own: &Signature) -> Option<Reg> {
+    let (method, taken) = (capture(code, 0), receiver.slots().count());
+    let callee = Signature { params: own.params[taken..].into(), ..own.clone() }.with_data_word();
+    let window = code.window(callee.params.len());
+    match taken {
+        0 => code.constant(window.arguments, 0),
+        _ if receiver.has(flag::DIRECT) || receiver.in_memory() => code.moves(window.arguments, Reg(1), 1),
+        _ => {
+            let copy = code.add_local(receiver.size)?;
+            code.local_address(window.arguments, copy);
+            for (index, leaf) in receiver.leaves.iter().enumerate() {
+                let place = Address::at(window.arguments).plus(leaf.offset as usize);
+                code.store(leaf.scalar, nth(Reg(1), index), place, Access::default());
+            }
+        }
+    }
+    code.moves(nth(window.arguments, 1), nth(Reg(1), taken), own.params.len() - taken);
+    Some(code.call_closure(window, method, callee))
 }
 
 fn receive(code: &mut Builder, own: &Signature) -> Option<Reg> {
