@@ -63,6 +63,8 @@ pub struct Runtime {
     /// The frame pointer of the stub by which guest code last left for the runtime. Frame pointers chain from
     /// there, each followed by a return address.
     pub exit_frame: i32,
+    /// The word in which a poll leaves its meter for other threads, and from which it takes it back.
+    pub meter: i32,
     pub transfer: i32,
     pub transfer_words: usize,
     /// The offset, in a function object, of the address to call.

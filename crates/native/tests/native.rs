@@ -117,6 +117,7 @@ mod guest {
         stack_limit: u64,
         exit_frame: u64,
         transfer: [u64; 32],
+        meter: u64,
         /// The return address of the last exit.
         exit: usize,
     }
@@ -162,6 +163,7 @@ mod guest {
             exit_frame: offset_of!(Context, exit_frame) as i32,
             transfer: offset_of!(Context, transfer) as i32,
             transfer_words: 32,
+            meter: offset_of!(Context, meter) as i32,
             function_code: 0,
             interpret: interpret as *const () as usize,
             grow: grow as *const () as usize,

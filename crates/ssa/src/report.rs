@@ -18,6 +18,8 @@ pub struct LoopReport {
     pub polls: usize,
     /// The checks, allocations and calls.
     pub costs: Vec<Value>,
+    /// The functions that its instructions come from, by inlining or not.
+    pub functions: rustc_hash::FxHashSet<u64>,
     pub notes: Vec<String>,
 }
 
@@ -40,6 +42,7 @@ pub fn loop_reports(graph: &Graph) -> Vec<LoopReport> {
             nil_checks,
             polls,
             costs: Vec::new(),
+            functions: Default::default(),
             notes,
         });
     }
@@ -74,6 +77,11 @@ fn report(graph: &Graph, nest: &Nest, natural: &Loop) -> Option<LoopReport> {
         nil_checks: count(|op| matches!(op, Op::Check(CheckKind::Nil, _))),
         polls: count(|op| op == Op::Poll),
         costs: graph.insts_in(&blocks).filter(|&inst| is_costly(graph[inst].op)).collect(),
+        functions: graph
+            .insts_in(&blocks)
+            .flat_map(|inst| graph.frames(graph[inst].site))
+            .map(|site| site.function)
+            .collect(),
         notes: notes(graph, site, &blocks),
     })
 }

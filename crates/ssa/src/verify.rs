@@ -102,7 +102,7 @@ impl Verifier<'_> {
             (Op::Copy { .. }, [I64, I64]) | (Op::Zero { .. }, [I64]) | (Op::Fence | Op::Poll, []) => {
                 ty == Void
             }
-            (Op::Alloc { .. }, []) => ty == I64,
+            (Op::Alloc { .. }, []) | (Op::Poll, [I64]) => ty == I64,
             (Op::Check(_, callee), [I64, rest @ ..]) => ty == Void && is_call(callee, rest),
             (Op::Checked(_, callee), [I64, I64, rest @ ..]) => ty == I64 && is_call(callee, rest),
             (Op::Call(callee, _), _) => ty == Void && is_call(callee, args),

@@ -185,9 +185,11 @@ impl Sources {
         Some(file)
     }
 
-    /// The first file that was added under `path`.
+    /// The first file whose path, as given or absolute, is `path`.
     pub fn named(&self, path: &str) -> Option<&Arc<SourceFile>> {
-        self.files.iter().map(|(_, file)| file).find(|file| file.path == path)
+        self.files.iter().map(|(_, file)| file).find(|file| {
+            file.path == path || file.absolute_path.get().is_some_and(|absolute| absolute == path)
+        })
     }
 
     /// The file that holds `pos`.

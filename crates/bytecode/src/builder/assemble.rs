@@ -21,7 +21,8 @@ impl Builder {
         }
         let mut plan = self.plan(landing)?;
         if metered {
-            self.charge(&mut plan);
+            // Machine code calls the landing without these instructions, so they must cost nothing.
+            self.charge(&mut plan[..landing.unwrap_or(self.code.len())]);
         }
         let starts = self.place(&mut plan);
         let body = self.encode(&plan, &starts, landing);

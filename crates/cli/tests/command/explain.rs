@@ -55,6 +55,7 @@ fn column(loops: &[Value], field: &str) -> Value {
 fn the_counts_are_the_same_in_every_tier() {
     for (mode, tier) in [("eager", "native"), ("loops", "native"), ("off", "interpreter")] {
         let (loops, _) = explain(SUMS, &format!("--jit={mode}"), 0);
+        assert_eq!(column(&loops, "file"), Value::from(["a.go"; 3]));
         assert_eq!(column(&loops, "line"), Value::from([4, 12, 20]));
         assert_eq!(column(&loops, "tier"), Value::from([tier; 3]));
         assert_eq!(column(&loops, "control_instructions"), Value::from([1; 3]));
@@ -98,6 +99,16 @@ fn a_loop_that_reloads_its_limit_is_entered_once() {
     let source = "package main\nvar n = 50\nfunc main() {\nfor i := 0; i < n; i++ { n-- }\n}";
     let (loops, _) = explain(source, "--jit=loops", 0);
     assert!(loops[0]["notes"].to_string().contains("entries from the interpreter: 1)"), "{}", loops[0]);
+}
+
+#[test]
+fn a_loop_over_an_iterator_becomes_a_plain_loop() {
+    let source = "package main\nimport \"slices\"\nvar s = make([]int, 99)\nfunc main() {\nt := 0\n\
+                  for x := range slices.Values(s) { t += x }\nprint(t)\n}";
+    let (loops, _) = explain(source, "--jit=eager", 0);
+    assert_eq!(column(&loops, "line"), Value::from([6]));
+    assert_eq!((&loops[0]["function"], &loops[0]["tier"]), (&"main.main".into(), &"native".into()));
+    assert_eq!((&loops[0]["range_tests"], &loops[0]["bounds_checks"]), (&1.into(), &0.into()));
 }
 
 #[test]

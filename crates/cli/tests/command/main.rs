@@ -4,14 +4,15 @@
 mod evm;
 #[cfg(all(feature = "jit", target_arch = "x86_64", target_os = "linux"))]
 mod explain;
-mod large_functions;
 #[cfg(feature = "jit")]
 mod generated;
+mod large_functions;
 mod modules;
 mod repl;
 mod run;
 mod source_files;
 mod test;
+mod tiers;
 
 use std::io::Write;
 use std::path::PathBuf;

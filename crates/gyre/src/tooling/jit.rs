@@ -30,7 +30,16 @@ pub fn explain(module: &Module, is_metered: bool, journal: &Journal) -> Result<R
     let (elapsed, program) = (journal.elapsed(), module.program(is_metered)?);
     let funcs = program.user_functions()?.into_iter().filter(|func| !func.flags.wrapper);
     let bodies: Vec<_> = funcs.filter_map(|func| program.vm.image().body(func).ok()).collect();
-    Ok(inspector(module, is_metered)?.report(&bodies, journal, elapsed))
+    let mut report = inspector(module, is_metered)?.report(&bodies, journal, elapsed);
+    // A running program knows its files by their absolute paths, and its user by the ones that were typed.
+    let mut typed = rustc_hash::FxHashMap::default();
+    for pos in report.positions_mut() {
+        pos.file = *typed.entry(pos.file).or_insert_with_key(|path: &gyre_bytecode::Str| {
+            let file = module.sources().named(path.as_str());
+            file.map_or(*path, |file| program.vm.image().string(file.path().as_bytes()))
+        });
+    }
+    Ok(report)
 }
 
 /// The text of one of the program's files.

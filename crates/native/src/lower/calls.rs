@@ -1,6 +1,7 @@
 //! Entering, calling, polling and returning: see [`crate::guest`] for the convention.
 
 use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self as clif, ExceptionTableData, ExceptionTableItem, ExtFuncData, ExternalName, InstBuilder,
@@ -123,6 +124,23 @@ impl Lower<'_> {
         let check = StackCheck { limit: guest.runtime.stack_limit, stub: guest.stubs.poll.entry() };
         self.emit_call(Target::Direct(Symbol::Poll(check)), CallConv::PreserveAll, &[], &[]);
         Ok(())
+    }
+
+    pub(super) fn poll_with_meter(&mut self, meter: Value) -> Result<clif::Value, Error> {
+        let (Guest { runtime, stubs, .. }, meter) = (self.guest("poll")?, self.value(meter));
+        let (context, stack) = (self.context(), self.cursor.ins().get_stack_pointer(I64));
+        let limit = self.cursor.ins().load(I64, MEMORY, context, runtime.stack_limit);
+        let asked = self.cursor.ins().icmp(IntCC::UnsignedLessThan, stack, limit);
+        let (rare, next) = (self.new_block(true), self.new_block(false));
+        self.cursor.ins().brif(asked, rare, &[], next, &[meter.into()]);
+
+        self.switch_to(rare);
+        self.cursor.ins().store(MEMORY, meter, context, runtime.meter);
+        self.emit_call(Target::near(&stubs.poll), CallConv::PreserveAll, &[], &[]);
+        let left = self.cursor.ins().load(I64, MEMORY, context, runtime.meter);
+        self.cursor.ins().jump(next, &[left.into()]);
+        self.switch_to(next);
+        Ok(self.cursor.func.dfg.append_block_param(next, I64))
     }
 
     pub(super) fn call(

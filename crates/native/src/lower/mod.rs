@@ -179,6 +179,7 @@ impl<'a> Lower<'a> {
             Op::Load(access) => self.load(access, machine_type(data.ty), args[0], self.uses[inst] == 1),
             Op::Checked(op, failure) => self.checked(op, failure, args)?,
             Op::Alloc { size, cursor, class } => self.allocate(size, cursor as i32, class)?,
+            Op::Poll if !args.is_empty() => self.poll_with_meter(args[0])?,
             _ => return self.statement(inst),
         });
         Ok(())

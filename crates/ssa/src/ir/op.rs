@@ -471,7 +471,8 @@ pub enum Op {
     Checked(Checked, Callee),
     /// `()`: `size` zeroed bytes, from the bump cursor at offset `cursor` in the context. May collect.
     Alloc { size: u32, cursor: u32, class: u64 },
-    /// `()`: a point where the thread may be pre-empted, and the collector may run.
+    /// `()`: a point where the thread may be pre-empted, and the collector may run. As `(meter)`, it yields what
+    /// other threads have left of a meter that they share.
     Poll,
     /// `(call operands...)`: a tuple.
     Call(Callee, Returns),

@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Context;
 use super::version::Guards;
+use super::{Context, polls};
 use crate::analysis::induction::Induction;
 use crate::analysis::loops::{Loop, Nest};
 use crate::ir::*;
@@ -36,7 +36,9 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
         let spending =
             graph[natural.header].params.iter().find_map(|&meter| spending(graph, &nest, natural, meter));
         let (Some(spending), Some(counted)) = (spending, induction.counted(graph)) else { continue };
-        if graph.cost(&natural.blocks) > MAX_COST {
+        // Others may spend the meter at a poll, so the loop must be able to do without.
+        let polls = graph.insts_in(&natural.blocks).any(|inst| graph[inst].op == Op::Poll);
+        if graph.cost(&natural.blocks) > MAX_COST || (polls && !polls::is_brief(graph, &nest, natural)) {
             continue;
         }
         graph.note_loop(natural, "charged in bulk");
@@ -65,6 +67,7 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
                 graph.replace(inst, zero);
             }
         }
+        polls::remove(graph, &guards.natural.blocks);
         charges.iter().for_each(|&charge| graph[charge].op = Op::Binary(Binary::Sub));
     }
     variables::resolve(graph);
@@ -90,6 +93,10 @@ fn spending(graph: &Graph, nest: &Nest, natural: &Loop, meter: Value) -> Option<
             {
                 spent.insert(inst, taken + cost);
                 charges.push(inst);
+            } else if let (Op::Poll, Some(&taken)) =
+                (graph[inst].op, graph[inst].args.first().and_then(|arg| spent.get(arg)))
+            {
+                spent.insert(inst, taken);
             }
         }
     }

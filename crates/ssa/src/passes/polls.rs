@@ -24,7 +24,7 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     changed
 }
 
-fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
+pub(super) fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
     let hides_cycle = natural.blocks[1..].iter().any(|&block| nest.cfg.closes_cycle(block));
     if hides_cycle || graph.cost(&natural.blocks) > MAX_COST || nest.calls(graph, natural) {
         return false;
@@ -48,6 +48,14 @@ fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
 }
 
 pub(super) fn remove(graph: &mut Graph, blocks: &[Block]) {
+    for inst in graph.insts_in(blocks).collect::<Vec<_>>() {
+        // One that passes a meter on becomes an addition, for folding to remove.
+        if graph[inst].op == Op::Poll && !graph[inst].args.is_empty() {
+            let zero = graph.int(0);
+            graph[inst].op = Op::Binary(Binary::Add);
+            graph[inst].args.push(zero);
+        }
+    }
     for &block in blocks {
         graph.blocks[block].insts.retain(|&inst| graph.values[inst].op != Op::Poll);
     }

@@ -75,7 +75,7 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
             copies.extend(body.params.into_iter().zip(args));
             for inst in body.insts {
                 let mut data = emit.graph[inst].clone();
-                if data.op != Op::Poll || round == FACTOR - 1 {
+                if data.op != Op::Poll || !data.args.is_empty() || round == FACTOR - 1 {
                     data.args.iter_mut().for_each(|arg| *arg = *copies.get(arg).unwrap_or(arg));
                     copies.insert(inst, emit.graph.values.push(data));
                     emit.keep(copies[&inst]);

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
-use gyre_bytecode::{AccessKind, Body, Flow, Func, Image, Op, Ref};
+use gyre_bytecode::{AccessKind, Body, Flow, Func, Image, Ref};
 use gyre_native::{Code, Entry, GuestBackend, HostConvention, Linker, Settings};
 use gyre_ssa::Graph;
 
@@ -72,9 +72,7 @@ impl Compiler {
             verify: self.options.verify,
             disabled: self.options.disabled_passes.clone(),
             stop_after: stop_after.map(str::to_owned),
-            // Other goroutines spend the same fuel.
-            polls_clobber_memory: self.options.distrust_races
-                || body.code.iter().any(|inst| inst.op == Op::Charge),
+            polls_clobber_memory: self.options.distrust_races,
             polls_spare: ONE_WORD_KINDS,
         };
         let mut program = Inlining { image: &self.image, hosts: &mut hosts, profiled: self.profiled };

@@ -23,6 +23,7 @@ pub fn runtime() -> Runtime {
         stack_limit: offset::STACK_LIMIT as i32,
         max_frame_bytes: MAX_FRAME_BYTES,
         exit_frame: offset::EXIT_FP as i32,
+        meter: offset::FUEL as i32,
         transfer: offset::SPILL as i32,
         transfer_words: SPILL_WORDS,
         function_code: offset_of!(Func, code) as i32,
@@ -63,7 +64,7 @@ impl Hosts {
         self.add(native.name, convention, HostFn::new(native.entry as usize as u64, effects))
     }
 
-    /// `(fault code, value, limit)`, of which only a bound needs the last two.
+    /// See [`fault_code`] for its operands.
     pub fn fault(&mut self) -> Callee {
         self.add("fault", EXITS, HostFn::new(fault as *const () as u64, Effects::Writes))
     }
@@ -90,20 +91,30 @@ impl Hosts {
     }
 }
 
-/// The bit of a fault code that says a value and a limit follow.
+/// The bit of a fault code that says a value and a limit follow it.
 const HAS_DETAILS: u64 = 1 << 16;
+/// The bit of a fault code that says the fuel that is left comes last.
+const HAS_FUEL: u64 = 1 << 17;
 
-pub fn fault_code(inst: Inst, has_details: bool) -> i64 {
-    (if has_details { HAS_DETAILS } else { 0 } | u64::from(inst.flags) << 8 | inst.op as u64) as i64
+pub fn fault_code(inst: Inst, has_details: bool, has_fuel: bool) -> i64 {
+    let extras = (u64::from(has_details) * HAS_DETAILS) | (u64::from(has_fuel) * HAS_FUEL);
+    (extras | u64::from(inst.flags) << 8 | inst.op as u64) as i64
 }
 
 unsafe extern "C" fn fault(ctx: &mut Ctx, slots: *const u64) -> ! {
-    // SAFETY: `Lifter::failure` passes the code, and then for a bound its value and limit.
+    // SAFETY: `Lifter::failure` passes the code, and what the code says.
     let slot = |index| unsafe { *slots.add(index) };
-    let fault = match Op::ALL[usize::from(slot(0) as u8)] {
-        Op::Charge => ctx.limit_reached(Limit::Fuel).into(),
-        op if slot(0) & HAS_DETAILS == 0 => Fault::of_instruction(op, 0, 0, 0),
-        op => Fault::of_instruction(op, (slot(0) >> 8) as u8, slot(1), slot(2)),
+    let code = slot(0);
+    let (value, limit, last) = if code & HAS_DETAILS != 0 { (slot(1), slot(2), 3) } else { (0, 0, 1) };
+    if code & HAS_FUEL != 0 {
+        ctx.fuel = slot(last);
+    }
+    let fault = match Op::ALL[usize::from(code as u8)] {
+        Op::Charge => {
+            ctx.fuel = ctx.fuel.wrapping_add(value);
+            ctx.limit_reached(Limit::Fuel).into()
+        }
+        op => Fault::of_instruction(op, (code >> 8) as u8, value, limit),
     };
     // SAFETY: machine code runs on a goroutine's stack, and its frames hold no destructors.
     unsafe { ctx.raise(fault) }

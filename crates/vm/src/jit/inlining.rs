@@ -15,6 +15,8 @@ const RARITY: u32 = 64;
 /// Library code is mostly general code that few calls need all of, and compiling it again in each caller delays
 /// what is hotter. These are the most that is inlined of it: where the call is common, and where it is not.
 const LIBRARY_SIZES: [u32; 2] = [90, 15];
+/// The function that runs the initialisers and `main`, each once.
+const ENTRY: &str = "runtime.main";
 /// A guess must have been right in at least one of this many calls.
 const LEAST_SHARE: u64 = 8;
 
@@ -51,8 +53,9 @@ impl Inlining<'_> {
 impl gyre_ssa::Program for Inlining<'_> {
     fn candidate(&mut self, function: u64, call: &SiteData) -> Option<Candidate> {
         let body = self.body(function).filter(|body| body.catch.is_none())?;
-        let is_work =
-            |op| !matches!(op, Op::Move | Op::Move2 | Op::Move3 | Op::Int | Op::Const | Op::HintLoop);
+        let is_work = |op| {
+            !matches!(op, Op::Move | Op::Move2 | Op::Move3 | Op::Int | Op::Const | Op::HintLoop | Op::Charge)
+        };
         let size = body.code.iter().filter(|inst| is_work(inst.op)).count() as u32 * 3 / 2;
         let hot = self.profiled.then(|| self.calls_made(call) >= OFTEN);
         let caller = self.body(call.function)?;
@@ -60,6 +63,13 @@ impl gyre_ssa::Program for Inlining<'_> {
         let is_rare = !caller.func.flags.user && self.calls_made(call) < busiest / RARITY;
         // An iterator, or a function such as `slices.SortFunc`, gains the most: its callee becomes known.
         let is_higher_order = !is_rare && body.code.iter().any(|inst| inst.op == Op::CallClosure);
+        // Without a profile, a function with a loop of its own is compiled once, by itself.
+        let has_loop = || body.code.iter().any(|inst| inst.op == Op::HintLoop);
+        if caller.func.name.as_str() == ENTRY
+            || (!self.profiled && !is_higher_order && body.func.flags.user && has_loop())
+        {
+            return None;
+        }
         (body.func.flags.user || is_higher_order || size <= LIBRARY_SIZES[usize::from(is_rare)])
             .then(|| Candidate { name: body.func.name.to_string(), size, hot })
     }

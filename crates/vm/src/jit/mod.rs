@@ -34,6 +34,8 @@ use crate::{JitOptions, Tiering};
 const SAMPLE_PERIOD: u32 = 100;
 /// The events after which a function or loop is compiled.
 const HOT: u32 = 3000;
+/// The entries to an outermost loop that show its function to be called again and again.
+const REENTERED: u32 = 4;
 
 type Key = (Ref<Body>, Part);
 
@@ -50,6 +52,8 @@ enum State {
 #[derive(Default)]
 struct Unit {
     heat: u32,
+    /// Of a loop: how often the interpreter has entered its code.
+    entries: u32,
     state: State,
 }
 
@@ -61,6 +65,13 @@ struct Units {
 }
 
 impl Units {
+    /// Counts an entry to a loop, and returns how many there have been.
+    fn enter(&mut self, key: Key) -> u32 {
+        let unit = self.all.entry(key).or_default();
+        unit.entries = unit.entries.saturating_add(1);
+        unit.entries
+    }
+
     /// Heat for each instruction to be compiled, roughly.
     fn urgency(&self, key @ (body, part): Key) -> usize {
         let size = if part == Part::Function { body.code.len() } else { body.code.len() / 2 };
@@ -181,6 +192,10 @@ impl Jit {
     }
 }
 
+fn is_outermost(body: &Body, begin: usize) -> bool {
+    !(begin..body.code.len()).any(|pc| body.targets(pc).any(|target| target < begin))
+}
+
 /// Adds a sample to a function's heat, and returns what it was.
 fn warm(func: Ref<Func>) -> u32 {
     let heat = func.heat.load(Relaxed);
@@ -216,10 +231,14 @@ impl NativeTier for Jit {
 
     fn sample_loop(&self, ctx: &mut Ctx, body: Ref<Body>, begin: usize) -> Option<usize> {
         warm(body.func);
-        match self.sample(ctx, (body, Part::Loop(begin)), 0) {
-            State::Ready(code) => Some(code),
-            _ => None,
+        let key = (body, Part::Loop(begin));
+        let State::Ready(code) = self.sample(ctx, key, 0) else { return None };
+        // Its loop may take every sample, so that none ever falls on the call.
+        let entries = self.shared.units().enter(key);
+        if entries == REENTERED && self.tiering == Tiering::Auto && is_outermost(&body, begin) {
+            self.sample(ctx, (body, Part::Function), HOT);
         }
+        Some(code)
     }
 
     fn sample_poll(&self, ctx: &mut Ctx) {

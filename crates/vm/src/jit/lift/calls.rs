@@ -1,6 +1,6 @@
-//! Calls, checks and charges.
+//! Calls, and checks.
 
-use gyre_bytecode::{Bound, Inst, Itab, Op, Signature};
+use gyre_bytecode::{Bound, Effects, Inst, Itab, Op, Signature};
 use gyre_runtime::{CatchPoint, offset};
 use gyre_ssa::{Access, AliasClass, Callee, CheckKind, Cond, Type, Value, Values, Width};
 
@@ -33,8 +33,16 @@ impl Lifter<'_> {
             Op::CallNative => {
                 let (arguments, results) = body.call_registers(inst).expect("a verified call");
                 let operands: Values = arguments.map(|reg| self.int(reg)).collect();
-                let callee = self.hosts.native(&body.natives[inst.bc() as usize]);
-                let values = self.builder.call(callee, &operands, &vec![Type::I64; results.len()]);
+                let native = &body.natives[inst.bc() as usize];
+                // One that may panic lets Go code run, but only one that may do anything returns with less fuel.
+                if native.effects >= Effects::Allocates {
+                    self.store_fuel();
+                }
+                let values =
+                    self.builder.call(self.hosts.native(native), &operands, &vec![Type::I64; results.len()]);
+                if native.effects == Effects::Any {
+                    self.load_fuel();
+                }
                 results.zip(values).for_each(|(reg, value)| self.set(reg, value));
             }
             Op::CheckNil => {
@@ -65,14 +73,18 @@ impl Lifter<'_> {
         let mut operands = vec![function, closure];
         operands
             .extend(arguments.zip(&signature.params).map(|(reg, &scalar)| self.get(reg, ssa_type(scalar))));
+        self.store_fuel();
         let values = self.builder.call(Callee::Guest, &operands, &ssa_types(&signature.results));
+        self.load_fuel();
         results.zip(values).for_each(|(reg, value)| self.set(reg, value));
     }
 
-    /// The call that raises the current instruction's fault. `details` are the value and limit of a bound.
+    /// The call that raises the current instruction's fault. `details` are the value and limit of a bound, or
+    /// a charge's cost in both places.
     pub(super) fn failure(&mut self, details: &[Value]) -> (Callee, Values) {
-        let which = self.builder.int(hooks::fault_code(self.body.code[self.pc], !details.is_empty()));
-        (self.hosts.fault(), std::iter::once(which).chain(details.iter().copied()).collect())
+        let code = hooks::fault_code(self.body.code[self.pc], !details.is_empty(), self.fuel.is_some());
+        let (code, fuel) = (self.builder.int(code), self.fuel.map(|fuel| self.builder.get(fuel)));
+        (self.hosts.fault(), std::iter::once(code).chain(details.iter().copied()).chain(fuel).collect())
     }
 
     pub(super) fn check(&mut self, kind: CheckKind, holds: Value, details: &[Value]) {
@@ -83,20 +95,6 @@ impl Lifter<'_> {
     pub(super) fn check_nil(&mut self, pointer: Value) {
         let is_set = self.builder.compare_imm(Cond::Ne, pointer, 0);
         self.check(CheckKind::Nil, is_set, &[]);
-    }
-
-    fn charge(&mut self, cost: u32) {
-        let (context, fuel) = (self.builder.context(), Private::Fuel.word(offset::FUEL));
-        let (cost, exhausted) = (self.builder.int(cost.into()), self.builder.block());
-        let meter = self.builder.load(fuel.speculable().non_negative(), context);
-        let left = self.builder.charge(meter, cost, exhausted);
-        self.builder.store(fuel, context, left);
-
-        let charged = self.builder.current_block();
-        self.builder.switch_to(exhausted);
-        let (failure, operands) = self.failure(&[]);
-        self.builder.call(failure, &operands, &[]);
-        self.builder.switch_to(charged);
     }
 
     /// The back end fills in the machine's part of the point. The rest is the interpreter's state.

@@ -17,6 +17,7 @@ impl Lifter<'_> {
                 let results = self.body.func.signature.results.iter().zip(usize::from(inst.a)..);
                 let values: Vec<_> = results.map(|(&scalar, reg)| self.get(reg, ssa_type(scalar))).collect();
                 self.leave_block(successors);
+                self.store_fuel();
                 self.builder.ret(&values);
             }
             Op::Unreachable | Op::Exit => self.leave_block(successors),

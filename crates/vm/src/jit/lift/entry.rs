@@ -9,7 +9,7 @@ use gyre_ssa::{self as ssa, Access, Graph, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::memory::frame_register;
-use super::{Lifter, Part};
+use super::{Lifter, Part, marker};
 
 impl Lifter<'_> {
     /// An instruction whose operands are the registers that are live in the current block.
@@ -21,7 +21,7 @@ impl Lifter<'_> {
 
     pub(super) fn enter_loop(&mut self, frame: Value) {
         let (begin, header) = (self.pcs.start, self.flow.block_at(self.pcs.start));
-        self.builder.at(begin as u32);
+        self.builder.at(marker(self.body, begin) as u32);
         for &inst in &self.body.code[self.pcs.clone()] {
             self.body.defs(inst).for_each(|reg| self.changed.insert(reg));
         }

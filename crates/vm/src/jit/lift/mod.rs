@@ -12,6 +12,7 @@ mod arithmetic;
 mod calls;
 mod control;
 mod entry;
+mod fuel;
 mod memory;
 
 use std::ops::Range;
@@ -81,6 +82,8 @@ struct Lifter<'a> {
     pcs: Range<usize>,
     pc: usize,
     vars: Vec<Var>,
+    /// In metered code, what is left to spend.
+    fuel: Option<Var>,
     /// What the current block has put in each register of `written`.
     values: Vec<Option<Value>>,
     written: Vec<usize>,
@@ -115,6 +118,7 @@ impl<'a> Lifter<'a> {
             liveness,
             hosts,
             vars: (0..registers).map(|_| builder.var(Type::I64)).collect(),
+            fuel: body.code.iter().any(|inst| inst.op == Op::Charge).then(|| builder.var(Type::I64)),
             values: vec![None; registers],
             written: Vec::new(),
             blocks: vec![None; flow.blocks.len()],
@@ -133,6 +137,7 @@ impl<'a> Lifter<'a> {
 
     /// The graph, and the probe in it if one was asked for.
     fn run(mut self) -> (Graph, Option<Value>) {
+        self.load_fuel();
         match self.frame {
             Some(frame) => self.enter_loop(frame),
             None => self.enter_function(),
@@ -205,7 +210,7 @@ impl<'a> Lifter<'a> {
             self.builder.at(marker(self.body, first) as u32);
             self.builder.mark_loop();
             if !self.body.func.flags.no_preempt {
-                self.builder.poll();
+                self.poll();
             }
         }
         for pc in block.pcs.clone() {
@@ -227,6 +232,7 @@ impl<'a> Lifter<'a> {
             self.builder.store(memory::frame_register(reg), frame, value);
         }
         self.leave_block(&[]);
+        self.store_fuel();
         let pc = self.builder.int(pc as i64);
         self.builder.ret(&[pc]);
     }

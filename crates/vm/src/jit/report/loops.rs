@@ -4,9 +4,11 @@
 //! now, so they say what compiling it would leave.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::time::Duration;
 
 use gyre_bytecode::{Body, Flow, Image, Loop, Op, Pos, Ref};
+use gyre_runtime::Frame;
 use gyre_ssa::{self as ssa, Callee, CheckKind, Graph, LoopReport, Value, loop_reports};
 use rustc_hash::FxHashMap;
 
@@ -48,25 +50,37 @@ impl<'a> Optimised<'a> {
         Self { graph, hosts, reports: loop_reports(graph) }
     }
 
-    fn find(&self, body: &Body, found: &Loop) -> Option<&LoopReport> {
-        self.reports.iter().find(|report| {
-            let site = &self.graph.sites[report.site];
-            site.function == body.func.address() && site.pc as usize == marker(body, found.begin)
+    fn find(&self, subject: &Subject) -> Option<&LoopReport> {
+        let function = subject.body.func.address();
+        self.reports.iter().find(|report| match subject.found {
+            Some(found) => {
+                let site = &self.graph.sites[report.site];
+                site.function == function && site.pc as usize == marker(subject.body, found.begin)
+            }
+            None => {
+                report.functions.contains(&function)
+                    && self.graph.frames(report.site).all(|site| site.function != function)
+            }
         })
     }
 
-    fn describe(&self, image: &Image, body: &Body, found: &Loop, summary: &mut LoopSummary) {
-        let Some(report) = self.find(body, found) else {
-            return summary.notes.push("no loop is left after optimisation".to_owned());
+    fn describe(&self, image: &Image, subject: &Subject, summary: &mut LoopSummary) {
+        let Some(report) = self.find(subject) else {
+            let note = match subject.found {
+                Some(_) => "no loop is left after optimisation",
+                None => "the iterator calls its body as a function",
+            };
+            return summary.notes.push(note.to_owned());
         };
         summary.header_params = report.header_params;
         summary.range_tests = report.range_tests;
         summary.overflow_checks = report.overflow_checks;
         summary.bounds_checks = report.bounds_checks;
-        summary.notes.extend(report.notes.iter().cloned());
+        let prefix = if summary.is_native { "" } else { "if compiled: " };
+        summary.notes.extend(report.notes.iter().map(|note| format!("{prefix}{note}")));
         for &inst in &report.costs {
             let mut frames = self.graph.frames(self.graph[inst].site);
-            let own = frames.find(|site| site.function == body.func.address());
+            let own = frames.find(|site| site.function == subject.body.func.address());
             let line = own.and_then(|site| position(image, site)).map_or(summary.pos.line, |pos| pos.line);
             summary.costs.push((line, self.cost(image, inst)));
         }
@@ -94,47 +108,56 @@ impl<'a> Optimised<'a> {
     }
 }
 
-pub(super) fn summarise(compiler: &Compiler, bodies: &[Ref<Body>], entries: &Entries) -> Vec<LoopSummary> {
-    let mut native = Vec::new();
-    for entry in entries.compilations.iter().rev() {
-        let Ok(compiled) = &entry.outcome else { continue };
-        let how = match (entry.part, entries.entered.get(&compiled.code.entry())) {
-            (Part::Function, _) => format!("compiled with {}", entry.body.func.name),
-            (_, Some(times)) => format!(
-                "extracted with {} (entries from the interpreter: {times})",
-                entry.part.describe(&entry.body)
-            ),
-            (_, None) => continue,
+/// A loop of the source.
+struct Subject<'a> {
+    body: &'a Body,
+    flow: &'a Flow,
+    /// Without it, the loop ranges over a function, and `body` is what that calls for each iteration.
+    found: Option<&'a Loop>,
+}
+
+/// Machine code that was in use.
+struct Native<'a> {
+    entry: &'a Compilation,
+    optimised: Optimised<'a>,
+    note: String,
+}
+
+fn native_code(entries: &Entries) -> Vec<Native<'_>> {
+    let native = entries.compilations.iter().rev().filter_map(|entry| {
+        let (compiled, name) = (entry.outcome.as_ref().ok()?, entry.part.describe(&entry.body));
+        let note = match entry.part {
+            Part::Function => format!("compiled with {name}"),
+            Part::Loop(_) => {
+                let times = entries.entered.get(&compiled.code.entry())?;
+                format!("extracted with {name} (entries from the interpreter: {times})")
+            }
         };
-        native.push((entry, Optimised::new(&compiled.graph, &compiled.hosts), how));
-    }
+        Some(Native { entry, optimised: Optimised::new(&compiled.graph, &compiled.hosts), note })
+    });
+    native.collect()
+}
+
+pub(super) fn summarise(compiler: &Compiler, bodies: &[Ref<Body>], entries: &Entries) -> Vec<LoopSummary> {
+    let native = native_code(entries);
     // The instances of a generic function share their loops: the busiest stands for all.
     let mut summaries = FxHashMap::<(Pos, usize), LoopSummary>::default();
-    for &body in bodies {
-        let (flow, offline) = (Flow::new(&body), OnceCell::new());
+    for body in bodies {
+        let (flow, offline) = (Flow::new(body), OnceCell::new());
         let mut earlier_on_line = FxHashMap::<Pos, usize>::default();
-        for found in &flow.loops {
-            let mut summary = from_bytecode(&body, &flow, found, entries);
-            let covers = |entry: &Compilation| entry.body == body && covers(entry.part, &body, &flow, found);
-            let own = native.iter().find(|(entry, ..)| covers(entry));
-            if let Some((entry, optimised, how)) =
-                own.or_else(|| native.iter().find(|(_, it, _)| it.find(&body, found).is_some()))
-            {
+        for found in is_range_body(body).then_some(None).into_iter().chain(flow.loops.iter().map(Some)) {
+            let subject = Subject { body, flow: &flow, found };
+            let mut summary = subject.summarise_bytecode(entries);
+            if let Some(Native { entry, optimised, note }) = subject.choose(&native) {
                 (summary.is_native, summary.compile_time) = (true, entry.took);
-                summary.notes.push(how.clone());
-                optimised.describe(compiler.image(), &body, found, &mut summary);
+                summary.notes.push(note.clone());
+                optimised.describe(compiler.image(), &subject, &mut summary);
             } else {
-                let mut attempts = entries.compilations.iter().filter(|entry| covers(entry));
-                let refusal = attempts.find_map(|entry| entry.outcome.as_ref().err());
-                let reason = refusal.map_or(
-                    if entries.is_off { "the JIT is off" } else { "it did not run long enough" },
-                    String::as_str,
-                );
-                summary.notes.push(format!("not compiled: {reason}"));
+                summary.notes.push(format!("not compiled: {}", subject.why_interpreted(entries)));
                 if let Ok((graph, hosts)) =
-                    offline.get_or_init(|| compiler.optimise(&body, Part::Function, None))
+                    offline.get_or_init(|| compiler.optimise(body, Part::Function, None))
                 {
-                    Optimised::new(graph, hosts).describe(compiler.image(), &body, found, &mut summary);
+                    Optimised::new(graph, hosts).describe(compiler.image(), &subject, &mut summary);
                 }
             }
             let ordinal = earlier_on_line.entry(summary.pos).and_modify(|count| *count += 1).or_default();
@@ -149,40 +172,75 @@ pub(super) fn summarise(compiler: &Compiler, bodies: &[Ref<Body>], entries: &Ent
     summaries.into_iter().map(|(_, summary)| summary).collect()
 }
 
-fn covers(part: Part, body: &Body, flow: &Flow, inner: &Loop) -> bool {
-    let pcs = part.pcs(body, flow);
-    pcs.contains(&inner.begin) && pcs.contains(&inner.back_edge)
+/// Such a function is named as Go names it: `main.f-range1`.
+fn is_range_body(body: &Body) -> bool {
+    body.func.name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).ends_with("-range")
 }
 
-fn from_bytecode(body: &Body, flow: &Flow, found: &Loop, entries: &Entries) -> LoopSummary {
-    let pos = body.pos(marker(body, found.begin));
-    let pcs = found.begin..=found.back_edge;
-    let last_line = pcs.clone().map(|pc| body.pos(pc).line).fold(pos.line, u32::max);
+impl Subject<'_> {
+    fn pcs(&self) -> Range<usize> {
+        self.found.map_or(Part::Function, |found| Part::Loop(found.begin)).pcs(self.body, self.flow)
+    }
 
-    // The loop's own control stands at its end, on the line of its header.
-    let is_inner = |pc| flow.loops.iter().any(|other| other.begin > found.begin && other.back_edge == pc);
-    let tail = pcs.rev().take_while(|&pc| body.pos(pc) == body.pos(found.back_edge) && !is_inner(pc));
-    let steers =
-        |&pc: &usize| body.targets(pc).any(|target| target == found.begin || target == found.back_edge + 1);
-    let control_instructions =
-        if body.code[found.back_edge].op == Op::ForLoop { 1 } else { tail.filter(steers).count() };
+    fn is_part_of(&self, entry: &Compilation) -> bool {
+        entry.body.func == self.body.func && {
+            let (outer, inner) = (entry.part.pcs(self.body, self.flow), self.pcs());
+            outer.start <= inner.start && inner.end <= outer.end
+        }
+    }
 
-    let is_inside = |frame: &gyre_runtime::Frame| {
-        frame.func == body.func
-            && frame.pos.file == pos.file
-            && (pos.line..=last_line).contains(&frame.pos.line)
-    };
-    let inside = entries.stacks.iter().filter(|(stack, _)| stack.iter().any(is_inside));
-    let (own, all): (Duration, Duration) =
-        (inside.map(|(_, time)| time).sum(), entries.stacks.values().sum());
-    let remarks = body.loop_notes.iter().filter(|note| note.0 as usize == found.begin);
-    LoopSummary {
-        pos,
-        last_line,
-        function: body.func.name.to_string(),
-        share: if all.is_zero() { 0.0 } else { own.div_duration_f64(all) },
-        control_instructions,
-        notes: remarks.map(|note| note.1.to_owned()).collect(),
-        ..LoopSummary::default()
+    /// The latest code of its own function, or else some that it was inlined into. For the body of a loop over a
+    /// function it is the other way round, as only inlining makes that a loop.
+    fn choose<'a>(&self, native: &'a [Native<'a>]) -> Option<&'a Native<'a>> {
+        let own = native.iter().find(|code| self.is_part_of(code.entry));
+        let inlined = native.iter().find(|code| code.optimised.find(self).is_some());
+        if self.found.is_some() { own.or(inlined) } else { inlined.or(own) }
+    }
+
+    fn why_interpreted<'a>(&self, entries: &'a Entries) -> &'a str {
+        let mut attempts = entries.compilations.iter().filter(|entry| self.is_part_of(entry));
+        match attempts.find_map(|entry| entry.outcome.as_ref().err()) {
+            Some(refusal) => refusal,
+            None if entries.is_off => "the JIT is off",
+            None => "it did not run long enough",
+        }
+    }
+
+    /// The loop's own control stands at its end, on the line of its header.
+    fn control_instructions(&self, found: &Loop) -> usize {
+        let Self { body, flow, .. } = self;
+        if body.code[found.back_edge].op == Op::ForLoop {
+            return 1;
+        }
+        let is_inner = |pc| flow.loops.iter().any(|other| other.begin > found.begin && other.back_edge == pc);
+        let tail =
+            self.pcs().rev().take_while(|&pc| body.pos(pc) == body.pos(found.back_edge) && !is_inner(pc));
+        tail.filter(|&pc| {
+            body.targets(pc).any(|target| target == found.begin || target == found.back_edge + 1)
+        })
+        .count()
+    }
+
+    fn summarise_bytecode(&self, entries: &Entries) -> LoopSummary {
+        let Self { body, found, .. } = *self;
+        let pos = found.map_or(body.declared, |found| body.pos(marker(body, found.begin)));
+        let last_line = self.pcs().map(|pc| body.pos(pc).line).fold(pos.line, u32::max);
+        let is_inside =
+            |frame: &Frame| frame.pos.file == pos.file && (pos.line..=last_line).contains(&frame.pos.line);
+        let inside = entries.stacks.iter().filter(|(stack, _)| stack.iter().any(is_inside));
+        let (own, all): (Duration, Duration) =
+            (inside.map(|(_, time)| time).sum(), entries.stacks.values().sum());
+        let remarks =
+            body.loop_notes.iter().filter(|note| found.is_some_and(|found| note.0 as usize == found.begin));
+        let name = body.func.name.as_str();
+        LoopSummary {
+            pos,
+            last_line,
+            function: name.split("-range").next().unwrap_or(name).to_owned(),
+            share: if all.is_zero() { 0.0 } else { own.div_duration_f64(all) },
+            control_instructions: found.map_or(0, |found| self.control_instructions(found)),
+            notes: remarks.map(|note| note.1.to_owned()).collect(),
+            ..LoopSummary::default()
+        }
     }
 }

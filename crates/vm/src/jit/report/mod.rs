@@ -6,7 +6,7 @@ mod loops;
 use std::sync::Arc;
 use std::time::Duration;
 
-use gyre_bytecode::{Body, Image, Ref};
+use gyre_bytecode::{Body, Image, Pos, Ref};
 pub use gyre_ssa::pass_names;
 
 pub use self::listing::{Listing, Row, Stage};
@@ -44,6 +44,20 @@ pub struct Report {
     /// The user's code that was compiled, and then the bytecode of the rest.
     pub listings: Vec<Listing>,
     pub events: Vec<Event>,
+}
+
+impl Report {
+    pub fn positions_mut(&mut self) -> impl Iterator<Item = &mut Pos> {
+        let listed =
+            self.listings.iter_mut().flat_map(|Listing { declared, bytecode, ssa, assembly, .. }| {
+                [bytecode, ssa, assembly]
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|row| row.pos.as_mut())
+                    .chain([declared])
+            });
+        self.loops.iter_mut().map(|summary| &mut summary.pos).chain(listed)
+    }
 }
 
 impl Inspector {

@@ -1,0 +1,50 @@
+//! Fuel and polls.
+//!
+//! Metered code keeps its fuel in a variable, so that a loop can be charged in bulk. The context's word is brought
+//! up to date wherever anything else could look: at calls, returns, faults and polls.
+
+use gyre_runtime::offset;
+use gyre_ssa::{Op, Type};
+
+use super::Lifter;
+use super::memory::Private;
+
+impl Lifter<'_> {
+    pub(super) fn load_fuel(&mut self) {
+        if let Some(fuel) = self.fuel {
+            let context = self.builder.context();
+            let left =
+                self.builder.load(Private::Fuel.word(offset::FUEL).speculable().non_negative(), context);
+            self.builder.set(fuel, left);
+        }
+    }
+
+    pub(super) fn store_fuel(&mut self) {
+        if let Some(fuel) = self.fuel {
+            let (context, left) = (self.builder.context(), self.builder.get(fuel));
+            self.builder.store(Private::Fuel.word(offset::FUEL), context, left);
+        }
+    }
+
+    pub(super) fn poll(&mut self) {
+        let Some(fuel) = self.fuel else { return self.builder.poll() };
+        let before = self.builder.get(fuel);
+        let after = self.builder.push(Op::Poll, Type::I64, &[before]);
+        self.builder.set(fuel, after);
+    }
+
+    pub(super) fn charge(&mut self, cost: u32) {
+        let fuel = self.fuel.expect("a body with a charge is metered");
+        let (meter, cost, exhausted) =
+            (self.builder.get(fuel), self.builder.int(cost.into()), self.builder.block());
+        let left = self.builder.charge(meter, cost, exhausted);
+        let charged = self.builder.current_block();
+        // The fault gives the cost back, so that the old value need not outlive the subtraction.
+        self.builder.switch_to(exhausted);
+        self.builder.set(fuel, left);
+        let (failure, operands) = self.failure(&[cost, cost]);
+        self.builder.call(failure, &operands, &[]);
+        self.builder.switch_to(charged);
+        self.builder.set(fuel, left);
+    }
+}
