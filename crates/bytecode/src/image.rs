@@ -54,6 +54,7 @@ struct Tables {
     layouts: FxHashMap<(usize, Ref<Pattern>), Ref<Layout>>,
     itabs: FxHashMap<(Ref<Type>, Ref<Type>), Implementation>,
     funcs: Vec<Ref<Func>>,
+    funcs_by_address: FxHashMap<u64, Ref<Func>>,
     generated: FxHashMap<(Str, Signature), Ref<Func>>,
     entry_stub: usize,
     globals_end: usize,
@@ -157,6 +158,7 @@ impl Image {
         let mut tables = lock(&self.tables);
         func.code.store(tables.entry_stub, Ordering::Relaxed);
         tables.funcs.push(func);
+        tables.funcs_by_address.insert(func.address(), func);
         func
     }
 
@@ -175,7 +177,7 @@ impl Image {
 
     /// The function at `address`, which may be any number.
     pub fn func_at(&self, address: u64) -> Option<Ref<Func>> {
-        lock(&self.tables).funcs.iter().copied().find(|func| func.address() == address)
+        lock(&self.tables).funcs_by_address.get(&address).copied()
     }
 
     /// Word `index` of the itab at `address`, which may be any number.
