@@ -8,13 +8,14 @@ use smallvec::SmallVec;
 
 use crate::host::Bridge;
 use crate::value::{Conversion, Place, Places};
-use crate::{Arguments, Error, Results};
+use crate::{Arguments, Error, FromGo, Results, ToGo};
 
 /// Room for the memory form of any value that travels in registers, with a word for trailing padding.
 type Scratch = [u64; MAX_LEAVES + 1];
 
 type Slots = SmallVec<[u64; 8]>;
 
+#[inline(always)]
 fn load(scratch: &Scratch, leaf: Leaf) -> u64 {
     let (width, offset) = (leaf.scalar.width(), leaf.offset as usize);
     let unused = 64 - 8 * u32::from(width.bytes);
@@ -23,6 +24,7 @@ fn load(scratch: &Scratch, leaf: Leaf) -> u64 {
 }
 
 /// The leaf's bytes must be zero.
+#[inline(always)]
 fn store(scratch: &mut Scratch, leaf: Leaf, value: u64) {
     let (unused, offset) = (64 - 8 * u32::from(leaf.scalar.width().bytes), leaf.offset as usize);
     scratch[offset / 8] |= value << unused >> unused << (offset % 8 * 8);
@@ -45,14 +47,16 @@ struct Parameters<'a> {
     conversion: Conversion,
     types: &'a [Ref<Type>],
     written: usize,
+    /// The type of the parameter that `scratch` holds.
+    unflushed: Option<Ref<Type>>,
     scratch: Scratch,
-    slots: Slots,
+    slots: &'a mut Slots,
 }
 
 impl Parameters<'_> {
-    #[inline]
+    #[inline(always)]
     fn flush(&mut self) {
-        if let Some(ty) = self.types[..self.written].last() {
+        if let Some(ty) = self.unflushed.take() {
             ty.leaves.iter().for_each(|&leaf| self.slots.push(load(&self.scratch, leaf)));
             self.scratch = Scratch::default();
         }
@@ -64,11 +68,11 @@ impl Places for Parameters<'_> {
         self.types.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&mut self, index: usize) -> Result<Place<'_>, Error> {
         let ty = *self.types.get(index).filter(|_| index == self.written).ok_or_else(out_of_order)?;
         self.flush();
-        self.written += 1;
+        (self.written, self.unflushed) = (index + 1, Some(ty));
         let mut address = self.scratch.as_mut_ptr().cast();
         if ty.in_memory() {
             address = allocate(self.ctx, ty)? as *mut u8;
@@ -76,6 +80,18 @@ impl Places for Parameters<'_> {
         }
         // SAFETY: it is zeroed room for a `ty`, and calls begin only on the thread's own stack.
         Ok(unsafe { Place::new(self.ctx, &mut self.conversion, ty, address) })
+    }
+
+    #[inline(always)]
+    fn put(&mut self, index: usize, value: &impl ToGo) -> Result<(), Error> {
+        let next = self.types.get(index).filter(|_| index == self.written);
+        let Some(register) = next.and_then(|ty| value.to_register(ty.kind)) else {
+            return ToGo::write(value, self.at(index)?);
+        };
+        self.flush();
+        self.slots.push(register.0);
+        self.written += 1;
+        Ok(())
     }
 }
 
@@ -93,7 +109,7 @@ impl Places for Returned<'_> {
         self.types.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&mut self, index: usize) -> Result<Place<'_>, Error> {
         let ty = *self.types.get(index).ok_or_else(out_of_order)?;
         let earlier = self.types[..index].iter();
@@ -107,6 +123,15 @@ impl Places for Returned<'_> {
         };
         // SAFETY: it holds the result, which lasts until Go code next runs.
         Ok(unsafe { Place::new(self.ctx, &mut self.conversion, ty, address) })
+    }
+
+    #[inline(always)]
+    fn get<T: FromGo>(&mut self, index: usize) -> Result<T, Error> {
+        let first = self.types.first().zip(self.slots.first()).filter(|_| index == 0);
+        match first.and_then(|(ty, &bits)| T::from_register(ty.kind, bits)) {
+            Some(number) => Ok(number),
+            None => <T as FromGo>::read(self.at(index)?),
+        }
     }
 }
 
@@ -135,7 +160,7 @@ pub(crate) struct OpenCall {
 impl OpenCall {
     /// # Safety
     /// `callee` must belong to `ctx`, and this must be the thread's own stack.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn start(
         ctx: &mut Ctx,
         callee: Callee,
@@ -156,26 +181,27 @@ impl OpenCall {
 
     /// # Safety
     /// As for [`start`](Self::start).
-    #[inline]
+    #[inline(always)]
     unsafe fn try_start(
         ctx: &mut Ctx,
         callee: Callee,
         arguments: &impl Arguments,
     ) -> Result<OpenCall, Error> {
         let (types, results) = callee.ty.as_ref().map_or((&[][..], &[][..]), |ty| (&ty.params, &ty.results));
-        let (conversion, scratch) = (Conversion::new(0), Scratch::default());
-        let mut parameters = Parameters { ctx, conversion, types, written: 0, scratch, slots: Slots::new() };
+        let (conversion, scratch, mut slots) = (Conversion::new(0), Scratch::default(), Slots::new());
+        let mut parameters =
+            Parameters { ctx, conversion, types, written: 0, unflushed: None, scratch, slots: &mut slots };
         arguments.write(&mut parameters)?;
         parameters.flush();
-        let Parameters { mut slots, written, .. } = parameters;
-        if written != types.len() {
+        if parameters.written != types.len() {
             return Err(out_of_order());
         }
         let mut in_memory = Vec::new();
         for &ty in results.iter().filter(|ty| ty.in_memory()) {
-            in_memory.push(allocate(ctx, ty)?);
+            let address = allocate(ctx, ty)?;
+            in_memory.push(address);
+            slots.push(address);
         }
-        slots.extend_from_slice(&in_memory);
         // SAFETY: the caller vouches for the function, and the slots were laid out from its type.
         let call = unsafe { ctx.start(callee.closure, &slots) }.map_err(|stop| Bridge::error(ctx, stop))?;
         in_memory.iter().for_each(|&address| ctx.pin(address));
@@ -184,7 +210,7 @@ impl OpenCall {
 
     /// Runs Go code until the call ends or, given a `task` to wake, until it has to wait. `data` is what host
     /// functions see as the store's.
-    #[inline]
+    #[inline(always)]
     pub fn resume<R: Results>(
         &self,
         ctx: &mut Ctx,
@@ -217,7 +243,7 @@ impl OpenCall {
 ///
 /// # Safety
 /// As for [`OpenCall::start`].
-#[inline]
+#[inline(always)]
 pub(crate) unsafe fn call<T, R: Results>(
     ctx: &mut Ctx,
     data: &mut T,

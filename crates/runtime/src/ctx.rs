@@ -105,6 +105,8 @@ pub struct Ctx {
     pub countdown: usize,
     /// The catch point of the last throw, until the interpreter takes it.
     pub thrown: *const crate::CatchPoint,
+    /// For the embedding layer to find its own state without a look-up.
+    pub embedder: *mut (),
     /// Whether nothing has been allocated since the running native was entered. Only then is all that it
     /// refers to sure to be on a stack, so only then may an allocation collect.
     pub(crate) may_collect: bool,
@@ -156,6 +158,7 @@ impl Context {
             fuel: i64::MAX as u64,
             countdown: 1,
             thrown: std::ptr::null(),
+            embedder: std::ptr::null_mut(),
             may_collect: false,
             true_stack_limit: 0,
             random: RandomState::new().hash_one(0),
@@ -193,6 +196,7 @@ impl Deref for Context {
 }
 
 impl DerefMut for Context {
+    #[inline]
     fn deref_mut(&mut self) -> &mut Ctx {
         // SAFETY: `new` put a `Ctx` there.
         unsafe { &mut *(self.memory.start as *mut Ctx) }

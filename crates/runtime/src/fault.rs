@@ -31,11 +31,10 @@ pub enum Stop {
         trace: String,
     },
     Exit(i32),
-    /// `at` is the innermost line of the user's code.
+    /// `at` is the innermost line of the user's code. There is no trace, as a deep one would take long to make.
     Limit {
         limit: Limit,
         at: Option<Pos>,
-        trace: String,
     },
     /// A function could not be compiled when it was first called.
     Compile(String),
@@ -55,7 +54,7 @@ impl fmt::Display for Stop {
                 write!(f, "fatal error: all goroutines are asleep - deadlock!\n\n{trace}")
             }
             Stop::Exit(status) => write!(f, "exit status {status}"),
-            Stop::Limit { limit, trace, .. } => write!(f, "stopped by a limit: {limit:?}\n\n{trace}"),
+            Stop::Limit { limit, .. } => write!(f, "stopped by a limit: {limit:?}"),
             Stop::Compile(message) => f.write_str(message),
             Stop::Host(_) => f.write_str("a host function failed"),
             Stop::RustPanic(_) => f.write_str("a Rust panic stopped the program"),
@@ -224,6 +223,6 @@ impl Ctx {
     /// The stop for `limit`, at the current line.
     #[cold]
     pub fn limit_reached(&self, limit: Limit) -> Stop {
-        Stop::Limit { limit, at: self.user_position(), trace: self.current_trace() }
+        Stop::Limit { limit, at: self.user_position() }
     }
 }

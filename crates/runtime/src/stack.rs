@@ -322,9 +322,9 @@ impl Ctx {
     /// # Safety
     /// As for [`raise`](Self::raise).
     pub unsafe fn with_register_room(&mut self, slots: usize, mut body: impl FnMut(&mut Ctx)) {
-        let top = self.registers_top;
+        let (top, end) = (self.registers_top, self.registers_top.wrapping_add(slots));
         // SAFETY: the caller vouches for the frames.
-        if unsafe { self.extend_registers(top.wrapping_add(slots)) } {
+        if end <= self.registers_limit || unsafe { self.extend_registers(end) } {
             return body(self);
         }
         let room = self.push_segment(false, top as usize, slots * 8 + FIRST_GRANT);

@@ -62,13 +62,17 @@ impl Default for Bridge {
 }
 
 impl Bridge {
-    #[inline]
+    #[inline(always)]
     pub fn of(ctx: &mut Ctx) -> &mut Bridge {
-        ctx.state()
+        if ctx.embedder.is_null() {
+            ctx.embedder = std::ptr::from_mut(ctx.state::<Bridge>()).cast();
+        }
+        // SAFETY: only this sets the pointer, to a state that the context keeps boxed for as long as it lives.
+        unsafe { &mut *ctx.embedder.cast() }
     }
 
     /// Lets the collector have what dropped handles referred to.
-    #[inline]
+    #[inline(always)]
     pub fn unpin_released(ctx: &mut Ctx) {
         let owner = &Bridge::of(ctx).owner;
         if owner.has_released.load(Ordering::Relaxed) && owner.has_released.swap(false, Ordering::Acquire) {
@@ -100,7 +104,7 @@ impl Bridge {
                 Error::Deadlock(failure("all goroutines are asleep - deadlock!", trace))
             }
             Stop::Exit(status) => Error::Exit(status),
-            Stop::Limit { limit, at, .. } => {
+            Stop::Limit { limit, at } => {
                 Bridge::of(ctx).stopped_at =
                     at.map(|at| Location { file: at.file.to_string(), line: at.line, column: 0 });
                 match limit {
@@ -135,7 +139,7 @@ fn dispatch(ctx: &mut Ctx, function: usize, frame: GoAny) -> Result<(), Fault> {
 }
 
 /// Runs `work` on the frame, which a generated function passed as a pointer to a struct.
-#[inline]
+#[inline(always)]
 fn with_frame<R>(
     ctx: &mut Ctx,
     frame: GoAny,
@@ -146,16 +150,23 @@ fn with_frame<R>(
     // SAFETY: an interface that holds a pointer holds it in its data word, and the native's caller keeps it.
     let place = unsafe { Place::new(ctx, &mut conversion, ty, frame.data as *mut u8) };
     let outcome = work(Frame { place, first: 0 });
-    match Bridge::of(ctx).final_error.take().map_or(outcome, Err) {
-        Ok(value) => Ok(value),
+    if let Some(error) = Bridge::of(ctx).final_error.take() {
+        return Err(fault(error));
+    }
+    outcome.map_err(fault)
+}
+
+#[cold]
+fn fault(error: Error) -> Fault {
+    match error {
         // The script passed something unfit, so it is the script that panics.
-        Err(Error::Conversion(message)) => Err(Fault::plain(message)),
-        Err(error) => Err(Stop::Host(Box::new(error)).into()),
+        Error::Conversion(message) => Fault::plain(message),
+        other => Stop::Host(Box::new(other)).into(),
     }
 }
 
 /// Returns whether the function has finished.
-#[inline]
+#[inline(always)]
 fn begin(ctx: &mut Ctx, function: usize, frame: GoAny) -> Result<bool, Fault> {
     Bridge::unpin_released(ctx);
     let entry = Arc::as_ptr(&Bridge::of(ctx).functions[function].0);

@@ -41,7 +41,7 @@ impl Places for Frame<'_> {
         self.place.ty.fields.len() - self.first
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&mut self, index: usize) -> Result<Place<'_>, Error> {
         self.place.field_at(self.first.saturating_add(index))
     }
@@ -57,7 +57,7 @@ impl Frame<'_> {
     }
 
     /// Nothing is collected during a conversion, so one that finds no room is tried again after a collection.
-    #[inline]
+    #[inline(always)]
     fn write_results(&mut self, values: &impl Arguments) -> Result<(), Error> {
         match values.write(self) {
             Err(Error::OutOfMemory) => {
@@ -99,12 +99,12 @@ impl<T: FromGo> HostParam for T {
     type Held = Option<T>;
     type Lent<'a> = T;
 
-    #[inline]
+    #[inline(always)]
     fn hold(place: Place<'_>) -> Result<Option<T>, Error> {
         T::read(place).map(Some)
     }
 
-    #[inline]
+    #[inline(always)]
     unsafe fn lend(held: &mut Option<T>) -> T {
         held.take().expect("an argument is lent once")
     }
@@ -115,12 +115,12 @@ impl HostParam for &str {
     type Held = *const str;
     type Lent<'a> = &'a str;
 
-    #[inline]
+    #[inline(always)]
     fn hold(place: Place<'_>) -> Result<*const str, Error> {
         place.text().map(std::ptr::from_ref)
     }
 
-    #[inline]
+    #[inline(always)]
     unsafe fn lend(held: &mut *const str) -> &str {
         // SAFETY: the caller keeps the frame alive, and the frame keeps the text.
         unsafe { &**held }
@@ -158,7 +158,7 @@ impl<T: ToGo> HostResults for T {
         vec![T::shape()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn give(self, mut frame: Frame<'_>) -> Result<(), Error> {
         frame.write_results(&self)
     }
@@ -222,7 +222,7 @@ macro_rules! host_fns {
                 <Self as Arguments>::shapes()
             }
 
-            #[inline]
+            #[inline(always)]
             fn give(self, mut frame: Frame<'_>) -> Result<(), Error> {
                 frame.write_results(&self)
             }

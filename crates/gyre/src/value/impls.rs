@@ -8,7 +8,8 @@ use std::sync::Arc;
 use gyre_bytecode::Kind;
 
 use super::place::Number;
-use super::{FromGo, GoType, Place, Shape, ToGo};
+use super::shape::sized;
+use super::{FromGo, GoType, Place, Register, Shape, ToGo};
 use crate::Error;
 
 /// `$rust` has the shape that `$shape` builds.
@@ -40,7 +41,7 @@ shapes! {
 }
 
 macro_rules! numbers {
-    ($($rust:ty => $kind:ident),*) => {$(
+    ($($rust:ty => $kind:ident $(($to_bits:ident, $from_bits:ident))?),*) => {$(
         shapes!([] $rust => Shape::Basic(Kind::$kind););
 
         impl Number for $rust {
@@ -48,9 +49,14 @@ macro_rules! numbers {
         }
 
         impl ToGo for $rust {
-            #[inline]
+            #[inline(always)]
             fn write(&self, mut place: Place<'_>) -> Result<(), Error> {
                 place.number().map(|number| *number = *self)
+            }
+
+            #[inline(always)]
+            fn to_register(&self, kind: Kind) -> Option<Register> {
+                (sized(kind) == sized(Kind::$kind)).then(|| Register((*self)$(.$to_bits())? as u64))
             }
 
             fn write_all(items: &[Self], mut place: Place<'_>) -> Result<(), Error> {
@@ -59,9 +65,14 @@ macro_rules! numbers {
         }
 
         impl FromGo for $rust {
-            #[inline]
+            #[inline(always)]
             fn read(mut place: Place<'_>) -> Result<Self, Error> {
                 place.number().copied()
+            }
+
+            #[inline(always)]
+            fn from_register(kind: Kind, bits: u64) -> Option<Self> {
+                (sized(kind) == sized(Kind::$kind)).then(|| $(Self::$from_bits)?(bits as _))
             }
 
             fn read_all(mut place: Place<'_>) -> Result<Vec<Self>, Error> {
@@ -75,13 +86,13 @@ macro_rules! numbers {
 numbers! {
     i8 => Int8, i16 => Int16, i32 => Int32, i64 => Int64, isize => Int,
     u8 => Uint8, u16 => Uint16, u32 => Uint32, u64 => Uint64, usize => Uint,
-    f32 => Float32, f64 => Float64
+    f32 => Float32 (to_bits, from_bits), f64 => Float64 (to_bits, from_bits)
 }
 
 macro_rules! to_go {
     ($([$($generics:tt)*] $rust:ty => |$value:ident, $place:pat_param| $body:expr;)*) => {$(
         impl<$($generics)*> ToGo for $rust {
-            #[inline]
+            #[inline(always)]
             fn write(&self, $place: Place<'_>) -> Result<(), Error> {
                 let $value = self;
                 $body
@@ -119,7 +130,7 @@ fn write_map<'a, K: ToGo + 'a, V: ToGo + 'a>(
 macro_rules! from_go {
     ($([$($generics:tt)*] $rust:ty => |$place:pat_param| $body:expr;)*) => {$(
         impl<$($generics)*> FromGo for $rust {
-            #[inline]
+            #[inline(always)]
             fn read($place: Place<'_>) -> Result<Self, Error> {
                 $body
             }

@@ -8,6 +8,16 @@ pub trait Places {
     fn count(&self) -> usize;
 
     fn at(&mut self, index: usize) -> Result<Place<'_>, Error>;
+
+    #[inline(always)]
+    fn put(&mut self, index: usize, value: &impl ToGo) -> Result<(), Error> {
+        ToGo::write(value, self.at(index)?)
+    }
+
+    #[inline(always)]
+    fn get<T: FromGo>(&mut self, index: usize) -> Result<T, Error> {
+        <T as FromGo>::read(self.at(index)?)
+    }
 }
 
 /// The arguments of a call to Go: `()`, one [`ToGo`] value, or a tuple of up to 12. A variadic parameter
@@ -35,9 +45,9 @@ impl<T: ToGo> Arguments for T {
         vec![T::shape()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&self, places: &mut impl Places) -> Result<(), Error> {
-        ToGo::write(self, places.at(0)?)
+        places.put(0, self)
     }
 }
 
@@ -46,9 +56,9 @@ impl<T: FromGo> Results for T {
         vec![T::shape()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(places: &mut impl Places) -> Result<T, Error> {
-        FromGo::read(places.at(0)?)
+        places.get(0)
     }
 }
 
@@ -80,9 +90,9 @@ macro_rules! tuples {
                 vec![$($item::shape()),*]
             }
 
-            #[inline]
+            #[inline(always)]
             fn write(&self, _places: &mut impl Places) -> Result<(), Error> {
-                $(ToGo::write(&self.$index, _places.at($index)?)?;)*
+                $(_places.put($index, &self.$index)?;)*
                 Ok(())
             }
         }
@@ -92,9 +102,9 @@ macro_rules! tuples {
                 vec![$($item::shape()),*]
             }
 
-            #[inline]
+            #[inline(always)]
             fn read(_places: &mut impl Places) -> Result<Self, Error> {
-                Ok(($(<$item as FromGo>::read(_places.at($index)?)?,)*))
+                Ok(($(_places.get::<$item>($index)?,)*))
             }
         }
 

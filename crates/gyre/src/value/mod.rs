@@ -15,7 +15,12 @@ pub(crate) use place::Conversion;
 pub use place::Place;
 pub use shape::{FieldShape, Shape};
 
+use gyre_bytecode::Kind;
+
 use crate::Error;
+
+/// A number's bits. Only this crate can make one, so it is never passed for a pointer.
+pub struct Register(pub(crate) u64);
 
 /// A Rust type that stands for a Go type. Values are copied, except for objects and functions.
 ///
@@ -52,6 +57,12 @@ pub trait ToGo: GoType {
     #[doc(hidden)]
     fn write(&self, place: Place<'_>) -> Result<(), Error>;
 
+    /// The value as a register holds it, if it is a number of this kind.
+    #[doc(hidden)]
+    fn to_register(&self, _: Kind) -> Option<Register> {
+        None
+    }
+
     /// The place is an array or a slice, of the right length.
     #[doc(hidden)]
     fn write_all(items: &[Self], mut place: Place<'_>) -> Result<(), Error>
@@ -66,6 +77,12 @@ pub trait ToGo: GoType {
 pub trait FromGo: GoType + Sized {
     #[doc(hidden)]
     fn read(place: Place<'_>) -> Result<Self, Error>;
+
+    /// The value in a register, if it is a number of this kind.
+    #[doc(hidden)]
+    fn from_register(_: Kind, _: u64) -> Option<Self> {
+        None
+    }
 
     /// The place is an array or a slice.
     #[doc(hidden)]

@@ -26,6 +26,7 @@ pub(crate) struct Conversion {
 }
 
 impl Conversion {
+    #[inline(always)]
     pub fn new(budget: usize) -> Conversion {
         Conversion { depth: 0, budget }
     }
@@ -55,12 +56,18 @@ impl<T> Drop for Owned<T> {
     }
 }
 
+#[cold]
+fn mismatch(ty: Ref<Type>) -> Error {
+    Error::Conversion(format!("the Rust value does not fit Go's {}", ty.string))
+}
+
 type Converted<T> = Result<T, Error>;
 
 impl<'a> Place<'a> {
     /// # Safety
     /// `address` must be that of a value of type `ty`, aligned, which lasts for `'a`. This must be the
     /// thread's own stack.
+    #[inline(always)]
     pub(crate) unsafe fn new(
         ctx: &'a mut Ctx,
         conversion: &'a mut Conversion,
@@ -71,6 +78,7 @@ impl<'a> Place<'a> {
     }
 
     /// Private, since the caller must have derived `address` from this place, by its type.
+    #[inline(always)]
     fn part(&mut self, ty: Ref<Type>, address: *mut u8) -> Place<'_> {
         Place { ctx: self.ctx, conversion: self.conversion, ty, address }
     }
@@ -79,9 +87,9 @@ impl<'a> Place<'a> {
         self.part(self.ty, self.address)
     }
 
-    #[cold]
+    #[inline(always)]
     pub(crate) fn mismatch(&self) -> Error {
-        Error::Conversion(format!("the Rust value does not fit Go's {}", self.ty.string))
+        mismatch(self.ty)
     }
 
     fn checked<T>(&mut self, outcome: Result<T, Fault>) -> Converted<T> {
@@ -89,7 +97,7 @@ impl<'a> Place<'a> {
     }
 
     /// Private, since `T` must be how a value of this kind is laid out.
-    #[inline]
+    #[inline(always)]
     fn cell<T>(&mut self, kind: Kind) -> Converted<&mut T> {
         if sized(self.ty.kind) != sized(kind) {
             return Err(self.mismatch());
@@ -126,18 +134,18 @@ impl<'a> Place<'a> {
         value
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn number<N: Number>(&mut self) -> Converted<&mut N> {
         self.cell(N::KIND)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn bool_byte(&mut self) -> Converted<&mut u8> {
         self.cell(Kind::Bool)
     }
 
     /// Go's strings never change, so the text lasts for as long as something in Go refers to it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn text(mut self) -> Converted<&'a str> {
         let string = *self.cell::<GoStr>(Kind::String)?;
         // SAFETY: the string is reachable from this place, which lasts for `'a`.
@@ -146,7 +154,7 @@ impl<'a> Place<'a> {
             .map_err(|error| Error::Conversion(format!("a string passed to the host is not UTF-8: {error}")))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_text(&mut self, text: &str) -> Converted<()> {
         let outcome = self.ctx.new_string(text.as_bytes());
         *self.cell(Kind::String)? = self.checked(outcome)?;
@@ -154,13 +162,13 @@ impl<'a> Place<'a> {
     }
 
     /// The field of a struct with this name.
-    #[inline]
+    #[inline(always)]
     pub fn field(&mut self, name: &str) -> Converted<Place<'_>> {
         let index = self.ty.fields.iter().position(|field| &*field.name == name.as_bytes());
         self.field_at(index.unwrap_or(usize::MAX))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn field_at(&mut self, index: usize) -> Converted<Place<'_>> {
         let field = *self.ty.fields.get(index).ok_or_else(|| self.mismatch())?;
         Ok(self.part(field.ty, self.address.wrapping_add(field.offset)))

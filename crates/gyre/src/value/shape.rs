@@ -90,6 +90,7 @@ impl Shape {
 }
 
 /// `int` and `int64` have one representation, so they are one kind here.
+#[inline]
 pub(super) fn sized(kind: Kind) -> Kind {
     match kind {
         Kind::Int => Kind::Int64,
