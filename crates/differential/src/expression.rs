@@ -90,7 +90,7 @@ impl Generator {
 
     pub fn integer(&mut self, ty: Integer, depth: usize) -> String {
         let Some(depth) = depth.checked_sub(1) else { return Self::convert(ty, self.variable()) };
-        match self.random.usize(..20) {
+        match self.random.usize(..23) {
             0..3 => self.integer(ty, 0),
             3..6 => Self::convert(ty, self.place(depth)),
             6 | 7 => {
@@ -110,6 +110,16 @@ impl Generator {
                 self.integer(ty, depth),
                 self.integer(ty, depth)
             ),
+            12 | 13 => {
+                // What overflows a narrow type must not come back down.
+                let (left, right) = (self.integer(ty, depth), self.operand(ty, 0));
+                let (operator, count) = (self.choose(&["+", "-", "*"]), self.random.u32(1..ty.bits));
+                format!("(({left} {operator} {right}) >> {count})")
+            }
+            14 => {
+                let sign = if ty.signed { self.choose(&["", "-"]) } else { "" };
+                format!("({} / {sign}{})", self.integer(ty, depth), self.choose(&[2, 3, 7, 10]))
+            }
             11 => {
                 let text = match self.random.usize(..5) {
                     0 => format!("toInt({})", self.float(depth)),

@@ -43,7 +43,8 @@ impl Generator {
         self.statements_left = self.statements_left.saturating_sub(1);
         self.may_panic = true;
         match self.random.usize(..if self.statements_left == 0 { 12 } else { 21 }) {
-            0..7 => Statement::simple(self.assignment()),
+            0..6 => Statement::simple(self.assignment()),
+            6 => Statement::simple(self.overwriting()),
             7..10 => Statement::simple(self.effect()),
             10 => self.declaration(),
             11 => self.exit(),
@@ -79,6 +80,18 @@ impl Generator {
                 format!("{target} {operator}= {right}")
             }
         }
+    }
+
+    /// Two stores to one place, with a read between them that may panic or see the first.
+    fn overwriting(&mut self) -> String {
+        let place = self.choose(&["global", "p.b", "cells[3]", "w.big.a", "s[2]"]);
+        let (first, index) = (self.integer(INT, 0), self.variable_as_int());
+        let read = match self.random.usize(..3) {
+            0 => "*r".to_owned(),
+            1 => format!("int(bs[{index}&63])"),
+            _ => format!("100 / ({index}&7)"),
+        };
+        format!("{place} = {first} + 1; {place} = {read}")
     }
 
     /// Something that moves pointers, copies aggregates or calls a function with effects.
