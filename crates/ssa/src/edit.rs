@@ -151,6 +151,20 @@ impl Graph {
         if let Op::Compare(cond) = data.op { Some((cond, data.args[0], data.args[1])) } else { None }
     }
 
+    /// The rotation, operand and count if `a` and `b` are `x << n` and `x >> (width - n)`, in either order. A
+    /// `Rotl32` is one only if `x` fits 32 bits.
+    pub(crate) fn as_rotation(&self, a: Value, b: Value) -> Option<(Binary, Value, Value)> {
+        [(a, b), (b, a)].into_iter().find_map(|(high, low)| {
+            let narrowed = self.as_unary(Unary::Zext32, high);
+            let (x, left) = self.as_binary(Binary::Shl, narrowed.unwrap_or(high))?;
+            let (_, right) = self
+                .as_binary_imm(Binary::ShrU, low)
+                .filter(|&(y, right)| y == x && (1..64).contains(&right))?;
+            let (op, width) = if narrowed.is_some() { (Binary::Rotl32, 32) } else { (Binary::Rotl, 64) };
+            (right < width && self.as_int(left) == Some(width - right)).then_some((op, x, left))
+        })
+    }
+
     /// Every use in `block`: operands, then the terminator's.
     pub(crate) fn uses_in(&self, block: Block) -> impl Iterator<Item = Value> {
         let data = &self[block];

@@ -137,7 +137,7 @@ const PIPELINE: &[Step] = &[
     // Guesses come last, once no more callees can be found for certain.
     Repeat(2, &[Then(Devirtualise, &[Repeat(2, SIMPLIFY)])]),
     TIDY,
-    Loops(&[Then(Rotate, &[TIDY]), Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)])]),
+    Loops(&[Then(Rotate, &[TIDY]), Repeat(2, &[Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)])])]),
     Then(Ranges, &[TIDY, Then(Thread, &[TIDY])]),
     Loops(&[
         // A loop with no poll has no races to allow for.

@@ -1,5 +1,5 @@
 //! Removes the checks, branches, selections and extensions that range analysis shows to be needless, and
-//! makes division unsigned or narrow where the operands allow.
+//! makes division and rotation unsigned or narrow where the operands allow.
 
 use super::Context;
 use crate::analysis::cfg::Cfg;
@@ -11,8 +11,7 @@ enum Edit {
     Remove,
     Constant(i64),
     Replace(Value),
-    /// Becomes this operation on its first two operands.
-    Become(Binary),
+    Become(Binary, Value, Value),
 }
 
 pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
@@ -42,9 +41,8 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
                 graph.replace(value, constant);
             }
             Edit::Replace(new) => graph.replace(value, new),
-            Edit::Become(op) => {
-                graph[value].op = Op::Binary(op);
-                graph[value].args.truncate(2);
+            Edit::Become(op, a, b) => {
+                (graph[value].op, graph[value].args) = (Op::Binary(op), [a, b][..].into())
             }
         }
     }
@@ -63,7 +61,7 @@ fn improve(ranges: &Ranges<'_>, inst: Value, at: Point) -> Option<Edit> {
         Op::Select => Some(Edit::Replace(args[if ranges.decide(args[0], at)? { 1 } else { 2 }])),
         Op::Checked(op, _) => {
             Interval::without_overflow(op, ranges.at(args[0], at), ranges.at(args[1], at))?;
-            Some(Edit::Become(op.wrapping()))
+            Some(Edit::Become(op.wrapping(), args[0], args[1]))
         }
         Op::Unary(op) => {
             ranges.at(args[0], at).within(Interval::of_extension(op)?).then_some(Edit::Replace(args[0]))
@@ -84,10 +82,14 @@ fn improve_binary(ranges: &Ranges<'_>, op: Binary, a: Value, b: Value, at: Point
             let mask = ranges.graph.as_int(b).filter(|&mask| mask & mask.wrapping_add(1) == 0)?;
             ranges.at(a, at).within(Interval::new(0, mask)).then_some(Edit::Replace(a))?
         }
-        DivS | DivU if both_within(Interval::U32) => Edit::Become(DivU32),
-        RemS | RemU if both_within(Interval::U32) => Edit::Become(RemU32),
-        DivS if both_within(Interval::NON_NEGATIVE) => Edit::Become(DivU),
-        RemS if both_within(Interval::NON_NEGATIVE) => Edit::Become(RemU),
+        DivS | DivU if both_within(Interval::U32) => Edit::Become(DivU32, a, b),
+        RemS | RemU if both_within(Interval::U32) => Edit::Become(RemU32, a, b),
+        DivS if both_within(Interval::NON_NEGATIVE) => Edit::Become(DivU, a, b),
+        RemS if both_within(Interval::NON_NEGATIVE) => Edit::Become(RemU, a, b),
+        Or | Xor | Add => {
+            let (op, x, count) = ranges.graph.as_rotation(a, b)?;
+            ranges.at(x, at).within(Interval::U32).then_some(Edit::Become(op, x, count))?
+        }
         MinS => Edit::Replace(ordered(Cond::LeS)?.0),
         MaxS => Edit::Replace(ordered(Cond::LeS)?.1),
         MinU => Edit::Replace(ordered(Cond::LeU)?.0),

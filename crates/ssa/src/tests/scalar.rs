@@ -239,3 +239,14 @@ fn a_test_for_a_multiple_of_a_power_of_two_is_a_mask() {
     assert_passes("fold dead_code", &with(4), "b0(x): r = and x, 3; c = eq r, 0; return c");
     assert_declines("fold", &with(6));
 }
+
+#[test]
+fn two_shifts_of_a_half_word_are_a_rotation() {
+    let with = |width| {
+        format!(
+            "b0(p): x = load.{width} p; a = shl x, 7; b = zext32 a; c = shru x, 25; y = or c, b; return y"
+        )
+    };
+    assert_passes("ranges dead_code", &with("u32"), "b0(p): x = load.u32 p; y = rotl32 x, 7; return y");
+    assert_declines("ranges", &with("i64"));
+}

@@ -154,30 +154,16 @@ impl Folder<'_> {
             Sub if let Some((x, y)) = graph.as_binary(Add, a).filter(|&(x, y)| x == b || y == b) => {
                 if x == b { y } else { x }
             }
-            Or | Xor | Add => return self.rotation(a, b).or_else(|| self.rotation(b, a)),
+            Or | Xor | Add => {
+                let (_, x, count) = graph.as_rotation(a, b).filter(|rotation| rotation.0 == Rotl)?;
+                self.binary(Rotl, x, count)
+            }
             _ if op.is_shift() => {
                 let (count, _) = graph.as_binary_imm(And, b).filter(|&(_, mask)| mask & 63 == 63)?;
                 self.binary(op, a, count)
             }
             _ => return None,
         })
-    }
-
-    /// `x << n | x >> (width - n)`, on 64 bits or on a zero-extended 32.
-    fn rotation(&mut self, high: Value, low: Value) -> Option<Value> {
-        let graph = &*self.graph;
-        let narrowed = graph.as_unary(Unary::Zext32, high);
-        let (x, left) = graph.as_binary_imm(Binary::Shl, narrowed.unwrap_or(high))?;
-        let (_, right) = graph.as_binary_imm(Binary::ShrU, low).filter(|&(y, _)| y == x)?;
-        let is_half = match graph[x].op {
-            Op::Load(access) => access.width == Width::U32,
-            op => matches!(op, Op::Unary(Unary::Zext32) | Op::Binary(Binary::Rotl32)),
-        };
-        match (narrowed, left + right) {
-            (None, 64) => Some(self.binary_imm(Binary::Rotl, x, left)),
-            (Some(_), 32) if is_half => Some(self.binary_imm(Binary::Rotl32, x, left)),
-            _ => None,
-        }
     }
 
     fn simplify_checked(&mut self, op: Checked, a: Value, b: Value) -> Option<Value> {
