@@ -471,6 +471,12 @@ impl<'a> Generator<'a> {
                 self.b.checked(self.random.pick(Checked::ALL), a, b, FAIL, &[a])
             }
             9 => self.b.call(Callee::Host(HostFn::new(3, Effects::Pure)), &[a], &[Type::I64])[0],
+            11 if self.random.below(3) == 0 => {
+                let (high, narrow) = (self.b.binary_imm(Shl, a, 7), self.random.below(2) == 0);
+                let high = if narrow { self.b.unary(Unary::Zext32, high) } else { high };
+                let low = self.b.binary_imm(ShrU, a, self.random.pick(&[25, 57]));
+                self.b.binary(Or, low, high)
+            }
             10 => {
                 self.b.binary(self.random.pick(&[MinS, MaxS, MinU, MaxU, MulHiU, MulHiS, Rotl, Rotl32]), a, b)
             }
