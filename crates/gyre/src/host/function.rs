@@ -75,7 +75,9 @@ pub(super) type Pending = Pin<Box<dyn Future<Output = Finish> + Send>>;
 
 /// A closure with its types erased. It gives a future if it has not finished.
 #[derive(Clone)]
-pub struct Entry(pub(super) Arc<dyn Fn(Frame<'_>) -> Result<Option<Pending>, Error> + Send + Sync>);
+pub struct Entry(pub(super) Arc<Erased>);
+
+type Erased = dyn Fn(Frame<'_>) -> Result<Option<Pending>, Error> + Send + Sync;
 
 /// A parameter of a host function: a [`FromGo`] value, `&str` or `&[T]`.
 pub trait HostParam: GoType {
