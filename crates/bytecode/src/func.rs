@@ -115,4 +115,12 @@ pub struct Native {
     pub params: u8,
     pub results: u8,
     pub effects: Effects,
+    /// It spends fuel, so in a metered body its effects are `Any`.
+    pub spends: bool,
+}
+
+impl Native {
+    pub const fn spends(self) -> Native {
+        Native { spends: true, ..self }
+    }
 }

@@ -170,6 +170,7 @@ impl<T> Store<T> {
             allow_unsafe: may(Capability::Unsafe),
             ..std::mem::take(&mut self.host)
         };
+        context.is_metered = self.limits.fuel.is_some();
         context.fuel = self.limits.fuel.map_or(MAX_FUEL, |fuel| fuel.min(MAX_FUEL));
         self.interrupter.iter().for_each(|interrupter| interrupter.aim_at(context.interrupter()));
         let bridge = Bridge::of(self.context.insert(context));

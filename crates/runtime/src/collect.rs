@@ -132,6 +132,16 @@ impl Ctx {
         Ok(cell)
     }
 
+    /// Records that the value that `cell` owns has grown to `bytes`, if that is more than it had.
+    pub fn grow_owned(&mut self, cell: *mut u8, bytes: usize) -> Result<(), Fault> {
+        let Some((_, counted)) = self.watched.owned.get_mut(&(cell as usize)) else { return Ok(()) };
+        let more = bytes.saturating_sub(*counted);
+        *counted += more;
+        self.watched.external_bytes += more;
+        self.heap.count_external(more);
+        self.check_room(0)
+    }
+
     /// The value that `cell` owns, if it is a cell and the value is a `T`.
     pub fn owned<T: 'static>(&mut self, cell: *mut u8) -> Option<&mut T> {
         self.watched.owned.get_mut(&(cell as usize))?.0.downcast_mut()

@@ -101,6 +101,7 @@ pub struct Ctx {
     pub registers_limit: *mut u64,
     /// What metered code has left to spend. It is below 2^63.
     pub fuel: u64,
+    pub is_metered: bool,
     /// The back edges and calls until the interpreter's next sample.
     pub countdown: usize,
     /// The catch point of the last throw, until the interpreter takes it.
@@ -156,6 +157,7 @@ impl Context {
             registers_top: std::ptr::null_mut(),
             registers_limit: std::ptr::null_mut(),
             fuel: i64::MAX as u64,
+            is_metered: false,
             countdown: 1,
             thrown: std::ptr::null(),
             embedder: std::ptr::null_mut(),

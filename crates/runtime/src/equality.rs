@@ -18,6 +18,17 @@ enum Piece<'a> {
     Dynamic(Option<Ref<Type>>, Option<Ref<Type>>),
 }
 
+impl Piece<'_> {
+    #[inline(always)]
+    fn is_same(&self) -> bool {
+        match self {
+            Piece::Bytes(x, y) => same_bytes(x, y),
+            Piece::Float(x, y) => x == y,
+            Piece::Dynamic(x, y) => x == y,
+        }
+    }
+}
+
 #[inline(always)]
 fn is_one_piece(ty: &Type) -> bool {
     ty.has(flag::EQUAL_BY_BYTES) || ty.kind == Kind::String
@@ -119,13 +130,8 @@ unsafe fn dynamic_type(interface: &Type, value: *const u8) -> Option<Ref<Type>> 
 /// # Safety
 /// `x` and `y` must point to values of the comparable type `ty`.
 pub(crate) unsafe fn equal(ty: Ref<Type>, x: *const u8, y: *const u8) -> Result<bool, Fault> {
-    let same = |piece: Piece| match piece {
-        Piece::Bytes(x, y) => same_bytes(x, y),
-        Piece::Float(x, y) => x == y,
-        Piece::Dynamic(x, y) => x == y,
-    };
     // SAFETY: the caller vouches for the values.
-    unsafe { walk(ty, x, y, same) }.map_err(uncomparable)
+    unsafe { walk(ty, x, y, |piece| piece.is_same()) }.map_err(uncomparable)
 }
 
 fn uncomparable(ty: Ref<Type>) -> Fault {
@@ -156,22 +162,49 @@ pub(crate) unsafe fn hash(
     unsafe { walk(ty, value, value, feed) }.map(drop)
 }
 
-fn values_equal(_: &mut Ctx, ty: Ref<Type>, x: *const u8, y: *const u8) -> Result<bool, Fault> {
-    // SAFETY: code generation passes two values of the type.
-    unsafe { equal(ty, x, y) }
+/// Pays beforehand for hashing `x` or comparing it with `y`, if a limit could stop it. Interfaces that share what they
+/// hold can make the walk exponentially longer than the values are large.
+///
+/// # Safety
+/// `x` and `y` must point to values of type `ty`.
+#[inline]
+pub(crate) unsafe fn pay_for_walk(
+    ctx: &mut Ctx,
+    ty: Ref<Type>,
+    x: *const u8,
+    y: Option<*const u8>,
+) -> Result<(), Fault> {
+    const PIECE_COST: usize = 4;
+    let mut paid = Ok(());
+    if !is_one_piece(&ty) && ctx.can_be_stopped() {
+        let pay = |piece: Piece| {
+            paid =
+                ctx.spend(PIECE_COST + if let Piece::Bytes(bytes, _) = piece { bytes.len() / 8 } else { 0 });
+            // A NaN ends a comparison, but not a hash.
+            paid.is_ok() && (y.is_none() || piece.is_same())
+        };
+        // SAFETY: the caller vouches for the values.
+        _ = unsafe { walk(ty, x, y.unwrap_or(x), pay) };
+    }
+    paid
 }
 
-fn data_equal(_: &mut Ctx, ty: Option<Ref<Type>>, x: u64, y: u64) -> Result<bool, Fault> {
+fn values_equal(ctx: &mut Ctx, ty: Ref<Type>, x: *const u8, y: *const u8) -> Result<bool, Fault> {
+    // SAFETY: code generation passes two values of the type.
+    unsafe { pay_for_walk(ctx, ty, x, Some(y)).and_then(|()| equal(ty, x, y)) }
+}
+
+fn data_equal(ctx: &mut Ctx, ty: Option<Ref<Type>>, x: u64, y: u64) -> Result<bool, Fault> {
     match ty {
         None => Ok(true),
         Some(ty) if !ty.has(flag::COMPARABLE) => Err(uncomparable(ty)),
         Some(ty) if x == y && ty.has(flag::EQUAL_BY_BYTES) => Ok(true),
         // SAFETY: code generation passes the data words of two interfaces that hold this type.
-        Some(ty) => unsafe { equal(ty, unboxed(&ty, &x), unboxed(&ty, &y)) },
+        Some(ty) => unsafe { values_equal(ctx, ty, unboxed(&ty, &x), unboxed(&ty, &y)) },
     }
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates "runtime.valuesEqual" => values_equal,
-    Allocates "runtime.dataEqual" => data_equal,
+    Allocates + spends "runtime.valuesEqual" => values_equal,
+    Allocates + spends "runtime.dataEqual" => data_equal,
 };

@@ -31,6 +31,7 @@ mod stack;
 mod strings;
 mod trace;
 mod value;
+mod work;
 
 pub use chan::{Chan, SelectCase};
 pub use ctx::{Config, Context, Ctx, Executor, SPILL_WORDS, offset};
@@ -43,6 +44,7 @@ pub use signal::Interrupter;
 pub use stack::{CatchPoint, RED_ZONE};
 pub use trace::Frame;
 pub use value::{GoAny, GoSlice, GoStr};
+pub use work::{PIECE, pieces};
 
 #[doc(hidden)]
 pub use gyre_bytecode::{Effects, Native};

@@ -224,8 +224,12 @@ fn next(ctx: &mut Ctx, map: Map, iterator: *mut MapIterator) -> (*mut u8, *mut u
 macro_rules! by_address {
     ($operation:ident) => {
         |ctx: &mut Ctx, ty: Ref<Type>, map: Map, key: *const u8| {
+            let key_type = ty.key.expect("a map has a key type");
             // SAFETY: code generation passes a map of that type, and one of its keys.
-            unsafe { map.$operation(ctx, ty.key.expect("a map has a key type"), key) }
+            unsafe {
+                crate::equality::pay_for_walk(ctx, key_type, key, None)?;
+                map.$operation(ctx, key_type, key)
+            }
         }
     };
 }
@@ -235,7 +239,7 @@ pub static NATIVES: &[Native] = natives! {
     Any "runtime.mapClear" => |_: &mut Ctx, map: Map| map.table().into_iter().for_each(Table::clear),
     Reads "runtime.mapGetWord" => |ctx: &mut Ctx, map: Map, key: u64| map.get_by(ctx, key),
     Reads "runtime.mapGetString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.get_by(ctx, key),
-    Allocates "runtime.mapGet" => by_address!(get),
+    Allocates + spends "runtime.mapGet" => by_address!(get),
     Any "runtime.mapPutWord" => |ctx: &mut Ctx, map: Map, key: u64| map.put_by(ctx, key),
     Any "runtime.mapPutString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.put_by(ctx, key),
     Any "runtime.mapPut" => by_address!(put),

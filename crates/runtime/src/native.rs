@@ -15,11 +15,12 @@ use gyre_bytecode::{Effects, Native, Ref};
 
 use crate::{Ctx, Fault, GoAny, GoSlice, GoStr};
 
-/// A table of natives. Each row is an [`Effects`] variant, a qualified Go name and a Rust function.
+/// A table of natives. Each row is an [`Effects`] variant, `+ spends` if the native calls
+/// [`Ctx::spend`], a qualified Go name and a Rust function.
 #[macro_export]
 macro_rules! natives {
-    ($($effects:ident $name:literal => $function:expr,)*) => {
-        &[$($crate::native($name, $crate::Effects::$effects, $function),)*]
+    ($($effects:ident $(+ $spends:ident)? $name:literal => $function:expr,)*) => {
+        &[$($crate::native($name, $crate::Effects::$effects, $function)$(.$spends())?,)*]
     };
 }
 
@@ -215,5 +216,6 @@ pub const fn native<F: NativeFn<Args>, Args: Slots>(
         params: Args::COUNT as u8,
         results: <F::Output as Outcome>::Value::COUNT as u8,
         effects,
+        spends: false,
     }
 }

@@ -3,7 +3,7 @@
 use gyre_bytecode::Native;
 
 use crate::slices::usable_size;
-use crate::{Ctx, Fault, GoSlice, GoStr, natives};
+use crate::{Ctx, Fault, GoSlice, GoStr, PIECE, natives};
 
 #[inline(always)]
 fn concatenate<const N: usize>(ctx: &mut Ctx, parts: [GoStr; N]) -> Result<GoStr, Fault> {
@@ -67,17 +67,27 @@ fn to_bytes(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<u8>, Fault> {
 }
 
 fn to_runes(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<u32>, Fault> {
-    let len = if text.is_ascii() { text.len } else { runes(&text).count() };
+    let mut len = 0;
+    ctx.each_piece(&text, |piece| len += if piece.is_ascii() { piece.len() } else { runes(piece).count() })?;
     let mut slice = GoSlice { len, ..ctx.new_slice(usable_size(len * 4, false) / 4)? };
-    slice.iter_mut().zip(runes(&text)).for_each(|(slot, rune)| *slot = rune);
+    let mut slots = slice.iter_mut();
+    ctx.each_piece(&text, |piece| runes(piece).zip(&mut slots).for_each(|(rune, slot)| *slot = rune))?;
     Ok(slice)
 }
 
 fn from_runes(ctx: &mut Ctx, ptr: *mut i32, len: usize) -> Result<GoStr, Fault> {
-    let runes = GoSlice { ptr, len, cap: len };
-    let characters = runes.iter().map(|&rune| character(rune.into()));
-    let mut bytes = ctx.new_slice::<u8>(characters.clone().map(char::len_utf8).sum())?;
-    characters.fold(0, |at, c| at + c.encode_utf8(&mut bytes[at..]).len());
+    let (runes, mut size) = (GoSlice { ptr, len, cap: len }, 0);
+    for piece in runes.chunks(PIECE) {
+        ctx.spend_on_bytes(size_of_val(piece))?;
+        size += piece.iter().map(|&rune| character(rune.into()).len_utf8()).sum::<usize>();
+    }
+    let (mut bytes, mut at) = (ctx.new_slice::<u8>(size)?, 0);
+    for piece in runes.chunks(PIECE) {
+        ctx.check_interrupt()?;
+        at = piece
+            .iter()
+            .fold(at, |at, &rune| at + character(rune.into()).encode_utf8(&mut bytes[at..]).len());
+    }
     Ok(GoStr::sharing(&bytes))
 }
 
@@ -118,8 +128,8 @@ pub static NATIVES: &[Native] = natives! {
     Reads "runtime.stringCompare" => compare,
     Reads "runtime.decodeRune" => decode_rune,
     Allocates "runtime.stringToBytes" => to_bytes,
-    Allocates "runtime.stringToRunes" => to_runes,
+    Allocates + spends "runtime.stringToRunes" => to_runes,
     Allocates "runtime.bytesToString" => |ctx: &mut Ctx, bytes: GoStr| ctx.new_string(&bytes),
-    Allocates "runtime.runesToString" => from_runes,
+    Allocates + spends "runtime.runesToString" => from_runes,
     Allocates "runtime.runeToString" => from_rune,
 };

@@ -1,49 +1,94 @@
 //! The arithmetic of `math/big`, on the Go slices that hold the digits, lowest first.
 //!
 //! Linear operations and short products work in place, since converting would cost as much as they do. The
-//! rest goes to `num-bigint`. A result may share its memory with an operand.
+//! rest goes to `long`. A result may share its memory with an operand.
+
+mod long;
 
 use std::cell::Cell;
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, GoSlice, natives};
+use gyre_runtime::{Ctx, Fault, GoSlice, PIECE, natives};
 use num_bigint::BigUint;
-use num_integer::Integer;
 use smallvec::{SmallVec, smallvec};
 
+use self::long::{Arithmetic, STEP};
 use crate::overlap::cells;
 
 type Words = GoSlice<u64>;
 type Digits = [Cell<u64>];
 
 pub static NATIVES: &[Native] = natives! {
-    Any "math/big.addWords" => |_: &mut Ctx, z: Words, x: Words, y: Words| {
+    Any "math/big.addWords" => |ctx: &mut Ctx, z: Words, x: Words, y: Words| {
         let (long, short) = if x.len < y.len { (y, x) } else { (x, y) };
-        ripple(cells(&z), cells(&long), cells(&short), u64::carrying_add)
+        ctx.spend(z.len).map(|()| ripple(cells(&z), cells(&long), cells(&short), u64::carrying_add))
     },
-    Any "math/big.subtractWords" => |_: &mut Ctx, z: Words, x: Words, y: Words| {
-        ripple(cells(&z), cells(&x), cells(&y), u64::borrowing_sub)
+    Any "math/big.subtractWords" => |ctx: &mut Ctx, z: Words, x: Words, y: Words| {
+        ctx.spend(z.len).map(|()| ripple(cells(&z), cells(&x), cells(&y), u64::borrowing_sub))
     },
-    Any "math/big.multiplyWords" => |_: &mut Ctx, z: Words, x: Words, y: Words| multiply(cells(&z), cells(&x), cells(&y)),
-    Any "math/big.divideWords" => |_: &mut Ctx, q: Words, r: Words, x: Words, y: Words| {
-        divide(cells(&q), cells(&r), cells(&x), cells(&y));
+    Any "math/big.multiplyWords" => |ctx: &mut Ctx, z: Words, x: Words, y: Words| {
+        let (z, x, y) = (cells(&z), cells(&x), cells(&y));
+        if x.len().min(y.len()) <= SHORT && x.len() + y.len() <= STEP / SHORT {
+            return ctx.spend(x.len() * y.len()).map(|()| multiply(z, x, y));
+        }
+        in_steps(ctx, 8 * z.len(), |long| Ok(store(z, long.multiply(&load(x), &load(y))?.iter_u64_digits())))
     },
-    Any "math/big.powerModWords" => |_: &mut Ctx, z: Words, x: Words, y: Words, modulus: Words| {
-        power_mod(cells(&z), cells(&x), cells(&y), cells(&modulus))
+    Any "math/big.divideWords" => divide_words,
+    Any "math/big.powerModWords" => |ctx: &mut Ctx, z: Words, x: Words, y: Words, modulus: Words| {
+        power_mod(ctx, cells(&z), cells(&x), cells(&y), cells(&modulus))
     },
-    Any "math/big.rootWords" => |_: &mut Ctx, z: Words, x: Words| store(cells(&z), load(cells(&x)).sqrt().iter_u64_digits()),
-    Any "math/big.parseWords" => |_: &mut Ctx, z: Words, digits: GoSlice<u8>, base: u32| {
-        store(cells(&z), parse(&digits, base.clamp(2, 62)).iter_u64_digits())
+    Any "math/big.rootWords" => |ctx: &mut Ctx, z: Words, x: Words| {
+        in_steps(ctx, 10 * x.len, |long| Ok(store(cells(&z), long.root(&load(cells(&x)))?.iter_u64_digits())))
     },
-    Any "math/big.formatWords" => |_: &mut Ctx, mut text: GoSlice<u8>, x: Words, base: u32| {
-        const LETTERS: &[u8] = b"0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-        let digits = load(cells(&x)).to_radix_be(base.clamp(2, 62));
-        text.iter_mut().zip(digits).map(|(place, digit)| *place = LETTERS[usize::from(digit)]).count()
+    Any "math/big.parseWords" => |ctx: &mut Ctx, z: Words, digits: GoSlice<u8>, base: u32| {
+        in_steps(ctx, 10 * z.len, |long| Ok(store(cells(&z), long.parse(&digits, base.clamp(2, 62))?.iter_u64_digits())))
     },
+    Any "math/big.formatWords" => format_words,
 };
 
 /// Up to this many words, the schoolbook methods here beat a conversion.
 const SHORT: usize = 32;
+
+/// Runs an operation that may need `scratch` words of memory.
+fn in_steps<R>(
+    ctx: &mut Ctx,
+    scratch: usize,
+    work: impl FnOnce(&mut Arithmetic) -> Result<R, Fault>,
+) -> Result<R, Fault> {
+    /// With less scratch than this, recursion is shallow.
+    const LITTLE: usize = 2048;
+    let run = |ctx: &mut Ctx| work(&mut Arithmetic(&mut |fuel| ctx.spend(fuel)));
+    if scratch < LITTLE {
+        return run(ctx);
+    }
+    ctx.check_room(8 * scratch)?;
+    ctx.try_on_thread_stack(run)?
+}
+
+fn divide_words(ctx: &mut Ctx, q: Words, r: Words, x: Words, y: Words) -> Result<(), Fault> {
+    let (q, r, x, y) = (cells(&q), cells(&r), cells(&x), cells(&y));
+    let length = x.len().saturating_sub(y.len());
+    if y.len().min(length) <= 4 * SHORT && x.len() <= STEP / SHORT || used(y) == 0 {
+        return ctx.spend((length + 1) * (y.len() + 4)).map(|()| divide(q, r, x, y));
+    }
+    in_steps(ctx, 8 * x.len() + y.len(), |long| {
+        let (quotient, rest) = long.divide(&load(x), &load(y))?;
+        store(q, quotient.iter_u64_digits());
+        store(r, rest.iter_u64_digits());
+        Ok(())
+    })
+}
+
+fn format_words(ctx: &mut Ctx, mut text: GoSlice<u8>, x: Words, base: u32) -> Result<usize, Fault> {
+    const LETTERS: &[u8] = b"0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+    let length =
+        in_steps(ctx, 10 * x.len, |long| long.format(&mut text, load(cells(&x)), base.clamp(2, 62)))?;
+    for piece in text[..length].chunks_mut(PIECE) {
+        ctx.check_interrupt()?;
+        piece.iter_mut().for_each(|digit| *digit = LETTERS[usize::from(*digit)]);
+    }
+    Ok(length)
+}
 
 fn load(x: &Digits) -> BigUint {
     let halves: Vec<[u32; 2]> = x.iter().map(|word| [word.get() as u32, (word.get() >> 32) as u32]).collect();
@@ -102,7 +147,7 @@ fn multiply(z: &Digits, x: &Digits, y: &Digits) -> usize {
             store(&z[long.len()..], [carry]);
             used(z)
         }
-        _ if short.len() <= SHORT => {
+        _ => {
             let mut product: SmallVec<[u64; SHORT]> = smallvec![0; x.len() + y.len()];
             for (row, factor) in short.iter().enumerate() {
                 let (factor, mut carry) = (factor.get(), 0);
@@ -113,7 +158,6 @@ fn multiply(z: &Digits, x: &Digits, y: &Digits) -> usize {
             }
             store(z, product.iter().copied())
         }
-        _ => store(z, (load(x) * load(y)).iter_u64_digits()),
     }
 }
 
@@ -135,12 +179,7 @@ fn divide(q: &Digits, r: &Digits, x: &Digits, y: &Digits) {
             }
             store(r, [rest]);
         }
-        y if y.len().min(x.len().saturating_sub(y.len())) <= 4 * SHORT => long_division(q, r, x, y),
-        y => {
-            let (quotient, rest) = load(x).div_rem(&load(y));
-            store(q, quotient.iter_u64_digits());
-            store(r, rest.iter_u64_digits());
-        }
+        y => long_division(q, r, x, y),
     }
 }
 
@@ -181,33 +220,29 @@ fn long_division(q: &Digits, r: &Digits, x: &Digits, y: &Digits) {
     store(r, rest.iter().copied());
 }
 
-fn power_mod(z: &Digits, x: &Digits, y: &Digits, modulus: &Digits) -> usize {
+fn power_mod(ctx: &mut Ctx, z: &Digits, x: &Digits, y: &Digits, modulus: &Digits) -> Result<usize, Fault> {
     match (x, &modulus[..used(modulus)]) {
-        (_, []) => 0,
-        ([base], [modulus]) => {
+        (_, []) => Ok(0),
+        ([base], [modulus]) if y.len() <= SHORT => {
+            ctx.spend(256 * y.len())?;
             let times = |a: u64, b: u64| (u128::from(a) * u128::from(b) % u128::from(modulus.get())) as u64;
             let bits = y.iter().rev().flat_map(|word| (0..64).rev().map(|bit| word.get() >> bit & 1 != 0));
             let result = bits.skip_while(|set| !set).fold(times(1, 1), |power, set| {
                 let square = times(power, power);
                 if set { times(square, base.get()) } else { square }
             });
-            store(z, [result])
+            Ok(store(z, [result]))
         }
-        _ => store(z, load(x).modpow(&load(y), &load(modulus)).iter_u64_digits()),
+        _ => in_steps(ctx, 32 * modulus.len() + 8 * x.len() + 2 * y.len(), |long| {
+            Ok(store(z, long.power_mod(&load(x), &load(y), &load(modulus))?.iter_u64_digits()))
+        }),
     }
-}
-
-/// Halving keeps a long number from taking quadratic time.
-fn parse(digits: &[u8], base: u32) -> BigUint {
-    if digits.len() < 4000 || base.is_power_of_two() {
-        return BigUint::from_radix_be(digits, base).unwrap_or_default();
-    }
-    let (high, low) = digits.split_at(digits.len() / 2);
-    parse(high, base) * num_traits::pow(BigUint::from(base), low.len()) + parse(low, base)
 }
 
 #[cfg(test)]
 mod tests {
+    use num_integer::Integer;
+
     use super::*;
 
     /// Every number of up to four words that are awkward for carries and estimates.

@@ -3,38 +3,42 @@
 //! The Go half holds the state, so that it can be copied and saved; only compression happens here.
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, GoSlice, natives};
+use gyre_runtime::{Ctx, Fault, GoSlice, PIECE, natives};
 use sha2::Digest;
 use sha2::digest::common::hazmat::SerializableState;
 
 pub static NATIVES: &[Native] = natives! {
     Any "internal/digest.start" => |_: &mut Ctx, kind: usize, mut state: GoSlice<u8>| State::initial(kind).store(&mut state),
-    Any "internal/digest.absorb" => |_: &mut Ctx, kind: usize, mut saved: GoSlice<u8>, blocks: GoSlice<u8>| {
+    Any "internal/digest.absorb" => |ctx: &mut Ctx, kind: usize, mut saved: GoSlice<u8>, blocks: GoSlice<u8>| {
         let mut state = State::load(kind, &saved);
-        state.absorb(&blocks);
-        state.store(&mut saved);
+        state.absorb_in_steps(ctx, &blocks).map(|()| state.store(&mut saved))
     },
-    Any "internal/digest.finish" => |_: &mut Ctx, kind: usize, saved: GoSlice<u8>, tail: GoSlice<u8>, length: u64, mut sum: GoSlice<u8>| {
-        State::load(kind, &saved).finish(&tail, length).store(&mut sum);
+    Any "internal/digest.finish" => |ctx: &mut Ctx, kind: usize, saved: GoSlice<u8>, tail: GoSlice<u8>, length: u64, mut sum: GoSlice<u8>| {
+        ctx.spend(BLOCK).map(|()| State::load(kind, &saved).finish(&tail, length).store(&mut sum))
     },
-    Any "internal/digest.Sum" => |_: &mut Ctx, kind: usize, data: GoSlice<u8>, mut sum: GoSlice<u8>| {
-        State::initial(kind).finish(&data, data.len as u64).store(&mut sum);
+    Any "internal/digest.Sum" => |ctx: &mut Ctx, kind: usize, data: GoSlice<u8>, mut sum: GoSlice<u8>| {
+        let (mut state, (blocks, tail)) = (State::initial(kind), data.split_at(data.len / BLOCK * BLOCK));
+        state.absorb_in_steps(ctx, blocks)?;
+        ctx.spend(BLOCK).map(|()| state.finish(tail, data.len as u64).store(&mut sum))
     },
     Any "hash/crc32.fillTable" => |_: &mut Ctx, mut table: GoSlice<u32>, polynomial: u32| {
         for (byte, entry) in (0..).zip(table.iter_mut()) {
             *entry = (0..8).fold(byte, |crc, _| crc >> 1 ^ (polynomial * (crc & 1)));
         }
     },
-    Reads "hash/crc32.updateIEEE" => |_: &mut Ctx, crc: u32, data: GoSlice<u8>| {
+    Allocates + spends "hash/crc32.updateIEEE" => |ctx: &mut Ctx, crc: u32, data: GoSlice<u8>| {
         let mut hasher = crc32fast::Hasher::new_with_initial(crc);
-        hasher.update(&data);
-        hasher.finalize()
+        ctx.each_piece(&data, |piece| hasher.update(piece)).map(|()| hasher.finalize())
     },
-    Reads "hash/crc32.updateByTable" => |_: &mut Ctx, crc: u32, table: GoSlice<u32>, data: GoSlice<u8>| {
-        let Some(table) = table.first_chunk::<256>() else { return crc };
-        !data.iter().fold(!crc, |crc, byte| table[usize::from(crc as u8 ^ byte)] ^ crc >> 8)
+    Allocates + spends "hash/crc32.updateByTable" => |ctx: &mut Ctx, mut crc: u32, table: GoSlice<u32>, data: GoSlice<u8>| {
+        let Some(table) = table.first_chunk::<256>() else { return Ok(crc) };
+        let step = |crc: u32, byte: &u8| table[usize::from(crc as u8 ^ byte)] ^ crc >> 8;
+        ctx.each_piece(&data, |piece| crc = !piece.iter().fold(!crc, step)).map(|()| crc)
     },
 };
+
+/// A multiple of every hash's block.
+const BLOCK: usize = 128;
 
 /// The chaining words.
 enum State {
@@ -107,6 +111,10 @@ impl State {
             State::Sha256(words) => sha2::block_api::compress256(words, data.as_chunks().0),
             State::Sha512(words) => sha2::block_api::compress512(words, data.as_chunks().0),
         }
+    }
+
+    fn absorb_in_steps(&mut self, ctx: &mut Ctx, blocks: &[u8]) -> Result<(), Fault> {
+        blocks.chunks(PIECE).try_for_each(|piece| ctx.spend(piece.len()).map(|()| self.absorb(piece)))
     }
 
     /// Takes the last of a message of `length` bytes and its padding. Storing the result gives the sum.

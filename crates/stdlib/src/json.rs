@@ -3,21 +3,30 @@
 mod scanner;
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, natives};
+use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, PIECE, natives};
 
-use crate::strings::{first_char, is_utf8, runes};
+use crate::strings::{first_char, is_utf8, map_runes};
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates "internal/jsontext.Fault" => |ctx: &mut Ctx, text: GoStr| {
-        scanner::check(&text).map_or_else(|(message, offset)| Ok((ctx.new_string(message.as_bytes())?, offset)), |()| Ok::<_, Fault>((GoStr::EMPTY, 0)))
+    Allocates + spends "internal/jsontext.Fault" => |ctx: &mut Ctx, text: GoStr| {
+        match scanner::check(&text, &mut |bytes| ctx.spend(bytes))? {
+            Some((message, offset)) => Ok((ctx.new_string(message.as_bytes())?, offset)),
+            None => Ok::<_, Fault>((GoStr::EMPTY, 0)),
+        }
     },
-    Any "internal/jsontext.Scan" => |_: &mut Ctx, mut state: GoSlice<u64>, text: GoStr, last: bool| {
-        scanner::resume(&mut state, &text, last)
+    Any "internal/jsontext.Scan" => |ctx: &mut Ctx, mut state: GoSlice<u64>, text: GoStr, last: bool| {
+        scanner::resume(&mut state, &text, last, &mut |bytes| ctx.spend(bytes))
     },
-    Reads "internal/jsontext.ValueEnd" => |_: &mut Ctx, text: GoStr, at: usize| value_end(&text, at),
-    Reads "internal/jsontext.PlainEnd" => |_: &mut Ctx, text: GoStr, at: usize| find_special::<true>(&text, at),
-    Reads "internal/jsontext.SafeLength" => |_: &mut Ctx, text: GoStr, html: bool| safe_length(&text, html),
-    Allocates "internal/jsontext.Unquote" => unquote,
+    Allocates + spends "internal/jsontext.ValueEnd" => |ctx: &mut Ctx, text: GoStr, at: usize| value_end(ctx, &text, at),
+    Reads + spends "internal/jsontext.PlainEnd" => |ctx: &mut Ctx, text: GoStr, at: usize| {
+        let end = find_special::<true>(&text, at);
+        ctx.owe_for_bytes(end - at);
+        end
+    },
+    Allocates + spends "internal/jsontext.SafeLength" => |ctx: &mut Ctx, text: GoStr, html: bool| {
+        ctx.span(&text, |piece| safe_length(piece, html))
+    },
+    Allocates + spends "internal/jsontext.Unquote" => unquote,
 };
 
 /// The first quote, backslash, control character or, if asked, byte beyond ASCII. It tests eight at a time.
@@ -41,19 +50,24 @@ fn find_special<const WIDE: bool>(text: &[u8], mut at: usize) -> usize {
     at
 }
 
-fn string_end(text: &[u8], quote: usize) -> usize {
+#[inline(always)]
+fn string_end(ctx: &Ctx, text: &[u8], quote: usize) -> Result<usize, Fault> {
     let mut at = find_special::<false>(text, quote + 1);
     while text.get(at) == Some(&b'\\') {
+        ctx.check_interrupt()?;
         at = find_special::<false>(text, at + 2);
     }
-    at + 1
+    Ok(at + 1)
 }
 
-fn value_end(text: &[u8], mut at: usize) -> usize {
-    let mut depth = 0isize;
+fn value_end(ctx: &mut Ctx, text: &[u8], mut at: usize) -> Result<usize, Fault> {
+    let (mut depth, mut paid) = (0isize, at);
     while let Some(&byte) = text.get(at) {
+        if at - paid > PIECE {
+            ctx.spend_on_bytes(at - std::mem::replace(&mut paid, at))?;
+        }
         at = match byte {
-            b'"' => string_end(text, at),
+            b'"' => string_end(ctx, text, at)?,
             b'[' | b']' | b'{' | b'}' => {
                 depth += if matches!(byte, b'[' | b'{') { 1 } else { -1 };
                 at + 1
@@ -70,7 +84,8 @@ fn value_end(text: &[u8], mut at: usize) -> usize {
             break;
         }
     }
-    at.min(text.len())
+    ctx.owe_for_bytes(at - paid);
+    Ok(at.min(text.len()))
 }
 
 fn safe_length(text: &[u8], html: bool) -> usize {
@@ -123,7 +138,10 @@ fn escape(text: &[u8]) -> (char, usize) {
 }
 
 fn unquote(ctx: &mut Ctx, body: GoStr) -> Result<GoStr, Fault> {
-    let repaired = (!is_utf8(&body)).then(|| runes(&body).collect::<String>());
+    let repaired = (!is_utf8(ctx, &body)?).then(|| map_runes(ctx, &body, |c| c)).transpose()?;
+    if let Some(repaired) = &repaired {
+        ctx.check_room(2 * repaired.len())?;
+    }
     let mut rest = repaired.as_ref().map_or(&*body, String::as_bytes);
     // No escape is shorter than what it stands for.
     let mut out = ctx.new_slice::<u8>(rest.len() + 1)?;
@@ -135,6 +153,7 @@ fn unquote(ctx: &mut Ctx, body: GoStr) -> Result<GoStr, Fault> {
         if escaped.is_empty() {
             return Ok(GoStr::sharing(&out[..length]));
         }
+        ctx.spend(1)?;
         let (c, size) = escape(escaped);
         length += c.encode_utf8(&mut out[length..]).len();
         rest = &escaped[size..];

@@ -8,7 +8,7 @@ mod exponential;
 mod special;
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, natives};
+use gyre_runtime::{Ctx, Fault, natives};
 
 pub static NATIVES: &[Native] = natives! {
     Pure "math.Acos" => |_: &mut Ctx, x: f64| std::f64::consts::FRAC_PI_2 - circular::asin(x),
@@ -32,7 +32,7 @@ pub static NATIVES: &[Native] = natives! {
     Pure "math.Hypot" => |_: &mut Ctx, p: f64, q: f64| hypot(p, q),
     Pure "math.J0" => |_: &mut Ctx, x: f64| libm::j0(x),
     Pure "math.J1" => |_: &mut Ctx, x: f64| libm::j1(x),
-    Pure "math.Jn" => |_: &mut Ctx, order: i64, x: f64| libm::jn(narrow(order), x) + 0.0,
+    Allocates + spends "math.Jn" => |ctx: &mut Ctx, order: i64, x: f64| bessel(ctx, libm::jn, order, x).map(|y| y + 0.0),
     Pure "math.Ldexp" => |_: &mut Ctx, x: f64, exponent: i64| libm::scalbn(x, narrow(exponent)),
     Pure "math.Log" => |_: &mut Ctx, x: f64| exponential::log(x),
     Pure "math.Log1p" => |_: &mut Ctx, x: f64| exponential::log1p(x),
@@ -46,7 +46,7 @@ pub static NATIVES: &[Native] = natives! {
     Pure "math.Tanh" => |_: &mut Ctx, x: f64| exponential::tanh(x),
     Pure "math.Y0" => |_: &mut Ctx, x: f64| libm::y0(x),
     Pure "math.Y1" => |_: &mut Ctx, x: f64| libm::y1(x),
-    Pure "math.Yn" => |_: &mut Ctx, order: i64, x: f64| libm::yn(narrow(order), x),
+    Allocates + spends "math.Yn" => |ctx: &mut Ctx, order: i64, x: f64| bessel(ctx, libm::yn, order, x),
     Pure "math.logGamma" => |_: &mut Ctx, x: f64| libm::lgamma(x),
     Pure "math/bits.divideWide" => |_: &mut Ctx, high: u64, low: u64, divisor: u64| {
         (u128::from(high) << 64 | u128::from(low)).checked_div(divisor.into()).unwrap_or(0) as u64
@@ -55,6 +55,15 @@ pub static NATIVES: &[Native] = natives! {
 
 fn narrow(n: i64) -> i32 {
     n.clamp(-i64::from(i32::MAX), i32::MAX.into()) as i32
+}
+
+/// The recurrence takes a step for each order.
+fn bessel(ctx: &mut Ctx, function: fn(i32, f64) -> f64, order: i64, x: f64) -> Result<f64, Fault> {
+    const HIGH_ORDER: usize = 1 << 18;
+    let steps = narrow(order).unsigned_abs() as usize;
+    let work = move || function(narrow(order), x);
+    ctx.spend(steps)?;
+    if steps > HIGH_ORDER && ctx.can_be_stopped() { ctx.run_aside(work) } else { Ok(work()) }
 }
 
 /// Horner's rule, from the highest coefficient down, with no fused operation.

@@ -1,10 +1,10 @@
 //! The bulk work of `math/rand`, `math/rand/v2` and `crypto/rand`.
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, GoSlice, natives};
+use gyre_runtime::{Ctx, Fault, GoSlice, PIECE, natives};
 
 pub static NATIVES: &[Native] = natives! {
-    Any "internal/random.Fill" => |_: &mut Ctx, mut bytes: GoSlice<u8>| getrandom::fill(&mut bytes).is_ok(),
+    Any "internal/random.Fill" => fill,
     Any "math/rand.seedRing" => |_: &mut Ctx, mut ring: GoSlice<u64>, seed: i64| seed_ring(&mut ring, seed),
     Any "math/rand/v2.expandKey" => |_: &mut Ctx, mut batch: GoSlice<u64>, key: GoSlice<u64>| {
         if let Some(&key) = key.first_chunk() {
@@ -12,6 +12,12 @@ pub static NATIVES: &[Native] = natives! {
         }
     },
 };
+
+fn fill(ctx: &mut Ctx, mut bytes: GoSlice<u8>) -> Result<bool, Fault> {
+    bytes.chunks_mut(PIECE).try_fold(true, |filled, piece| {
+        ctx.spend(piece.len()).map(|()| filled && getrandom::fill(piece).is_ok())
+    })
+}
 
 /// Each word of the lagged Fibonacci generator is three outputs of a Lehmer generator and a fixed word.
 fn seed_ring(ring: &mut [u64], seed: i64) {

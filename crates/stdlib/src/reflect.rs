@@ -62,7 +62,11 @@ fn func_type(
 }
 
 fn struct_type(ctx: &mut Ctx, fields: GoSlice<Field>) -> Result<Ref<Type>, Fault> {
-    // The strings are still on the Go heap.
+    // The strings are still on the Go heap. The image keeps them, and spells the type with them.
+    let spelling: usize =
+        fields.iter().map(|field| field.name.len() + field.pkg_path.len() + field.tag.len()).sum();
+    let (kept, types) = (ctx.state::<Known>().bytes + 4 * spelling, ctx.state::<Known>().types.len());
+    ctx.check_room(kept)?;
     let image = ctx.image();
     let keep = |field: &Field| ShapeField {
         name: image.string(&field.name),
@@ -71,7 +75,13 @@ fn struct_type(ctx: &mut Ctx, fields: GoSlice<Field>) -> Result<Ref<Type>, Fault
         ty: field.ty,
         embedded: field.embedded,
     };
-    intern(ctx, Shape::Struct(fields.iter().map(keep).collect()), fields.iter().map(|field| field.ty))
+    let ty =
+        intern(ctx, Shape::Struct(fields.iter().map(keep).collect()), fields.iter().map(|field| field.ty))?;
+    let known = ctx.state::<Known>();
+    if known.types.len() > types {
+        known.bytes += 4 * spelling;
+    }
+    Ok(ty)
 }
 
 fn methods_of(ctx: &mut Ctx, ty: Ref<Type>) -> Result<GoSlice<Method>, Fault> {

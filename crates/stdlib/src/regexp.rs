@@ -4,73 +4,108 @@
 //! the difference and the text is invalid, a repaired copy is searched and the offsets are mapped back.
 
 mod class;
+mod engine;
 mod parse;
-
-use std::sync::{Arc, OnceLock};
+mod simulate;
 
 use gyre_bytecode::Native;
 use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, natives};
-use regex_automata::nfa::thompson::{self, pikevm::PikeVM};
-use regex_automata::util::primitives::NonMaxUsize;
-use regex_automata::{Anchored, Input, MatchKind, meta};
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look};
 use smallvec::{SmallVec, smallvec};
 
-use crate::strings::{is_utf8, runes};
+use self::engine::Engine;
+use self::simulate::Slot;
+use crate::strings::{is_utf8, map_runes, runes};
 
 pub static NATIVES: &[Native] = natives! {
     Any "regexp.parse" => parse,
-    Any "regexp.literalPrefix" => literal_prefix,
-    Any "regexp.search" => search,
+    Any "regexp.literalPrefix" => |ctx: &mut Ctx, cell: *mut u8| with_pattern(ctx, cell, 0, literal_prefix),
+    Any "regexp.search" => |ctx: &mut Ctx, cell: *mut u8, longest: bool, text: GoStr, mut matches: GoSlice<isize>, width: usize, count: usize| {
+        with_pattern(ctx, cell, text.len, |ctx, pattern| search(ctx, pattern, longest, &text, &mut matches, width, count))
+    },
 };
-
-/// The bytes that one automaton may take.
-const LARGEST_AUTOMATON: usize = 128 << 20;
 
 /// Up to this length, checking that a text is UTF-8 costs little beside one search.
 const SHORT_TEXT: usize = 2048;
 
-type Slots = SmallVec<[Option<NonMaxUsize>; 16]>;
+/// The memory that parsing can take for each byte of a pattern, apart from its classes.
+const PARSING_BYTES: usize = 256;
 
-/// The engines are built at first use. One that is too large is `None`.
+/// The engines' caches grow as they search, and are measured again after this many bytes.
+const MEASURING_INTERVAL: usize = 1024;
+
+type Slots = SmallVec<[Slot; 16]>;
+
 struct Pattern {
-    hir: Hir,
+    exact: Engine,
+    /// Matches whatever `exact` would in a repaired text, and more.
+    lenient: Option<Engine>,
+    size: usize,
     /// It can match U+FFFD, or the empty string, which is found only between runes.
     minds_encoding: bool,
-    first: OnceLock<Option<meta::Regex>>,
-    /// Matches whatever `first` would in a repaired text, and more.
-    lenient: OnceLock<Option<meta::Regex>>,
-    /// Extends a match to the longest that starts at the same place.
-    longest: OnceLock<Option<PikeVM>>,
+    unmeasured: usize,
 }
 
 /// Returns the cell and the names of the groups between commas, or nil and the error.
 fn parse(ctx: &mut Ctx, source: GoStr, posix: bool) -> Result<(*mut u8, GoStr), Fault> {
-    let parsed = match ctx.try_on_thread_stack(|_| parse::parse(&source, posix))? {
-        Ok(parsed) => parsed,
+    let tree = source.len.saturating_mul(PARSING_BYTES);
+    ctx.check_room(tree)?;
+    let outcome = ctx.try_on_thread_stack(|ctx| {
+        let mut stop = None;
+        let parsed = parse::parse(&source, posix, &mut |fuel, classes| {
+            stop = ctx
+                .spend(fuel)
+                .and_then(|()| if classes > 1 << 16 { ctx.check_room(tree + classes) } else { Ok(()) })
+                .err();
+            stop.is_none()
+        });
+        let prepare = |parsed: parse::Parsed| {
+            let minds_encoding = parsed.has_replacement || parsed.hir.properties().minimum_len() == Some(0);
+            let (size, exact) = (parsed.size, Engine::new(parsed.hir, parsed.size, true));
+            (
+                Pattern { exact, lenient: None, size, minds_encoding, unmeasured: MEASURING_INTERVAL },
+                parsed.names,
+            )
+        };
+        stop.map_or_else(|| Ok(parsed.map(prepare)), Err)
+    })??;
+    let (pattern, names) = match outcome {
+        Ok(prepared) => prepared,
         Err(message) => return Ok((std::ptr::null_mut(), ctx.new_string(&message)?)),
     };
-    let pattern = Pattern {
-        minds_encoding: parsed.has_replacement || parsed.hir.properties().minimum_len() == Some(0),
-        hir: parsed.hir,
-        first: OnceLock::new(),
-        lenient: OnceLock::new(),
-        longest: OnceLock::new(),
-    };
     // The slowest engine keeps the offsets of every group for every state.
-    let cell = ctx.own(Arc::new(pattern), 4096 + parsed.size * (160 + 32 * parsed.names.len()))?;
-    Ok((cell, ctx.new_string(parsed.names.join(",").as_bytes())?))
+    let bytes = 4096 + pattern.size * (160 + 32 * names.len());
+    Ok((ctx.own(pattern, bytes)?, ctx.new_string(names.join(",").as_bytes())?))
 }
 
-fn pattern_in(ctx: &mut Ctx, cell: *mut u8) -> Result<Arc<Pattern>, Fault> {
-    ctx.owned::<Arc<Pattern>>(cell).map(|pattern| pattern.clone()).ok_or_else(Fault::nil)
+/// Lends out the pattern of a cell, for work on a text of `length` bytes.
+fn with_pattern<R>(
+    ctx: &mut Ctx,
+    cell: *mut u8,
+    length: usize,
+    work: impl FnOnce(&mut Ctx, &mut Pattern) -> Result<R, Fault>,
+) -> Result<R, Fault> {
+    let place: *mut Pattern = ctx.owned::<Pattern>(cell).ok_or_else(Fault::nil)?;
+    // SAFETY: the runtime boxes the value and keeps it while the cell is reachable, which a native's argument
+    // is whenever a collection can happen. No other goroutine runs before this returns.
+    let pattern = unsafe { &mut *place };
+    let result = work(ctx, pattern)?;
+    pattern.unmeasured += length;
+    if pattern.unmeasured >= MEASURING_INTERVAL {
+        pattern.unmeasured = 0;
+        ctx.grow_owned(
+            cell,
+            pattern.exact.memory_usage() + pattern.lenient.as_ref().map_or(0, Engine::memory_usage),
+        )?;
+    }
+    Ok(result)
 }
 
-fn literal_prefix(ctx: &mut Ctx, cell: *mut u8) -> Result<(GoStr, bool), Fault> {
-    let pattern = pattern_in(ctx, cell)?;
+fn literal_prefix(ctx: &mut Ctx, pattern: &mut Pattern) -> Result<(GoStr, bool), Fault> {
+    ctx.spend(pattern.size)?;
     let (mut prefix, mut anchored, mut complete) = (Vec::new(), false, true);
     let never = Hir::fail();
-    let mut pending = vec![&pattern.hir];
+    let mut pending = vec![&*pattern.exact.hir];
     while complete && let Some(hir) = pending.pop() {
         match hir.kind() {
             HirKind::Empty => {}
@@ -94,33 +129,6 @@ fn literal_prefix(ctx: &mut Ctx, cell: *mut u8) -> Result<(GoStr, bool), Fault> 
         }
     }
     Ok((ctx.new_string(&prefix)?, complete && !anchored))
-}
-
-/// Building recurses as deeply as the pattern nests, so it needs the thread's stack.
-fn engine<'a, T>(
-    ctx: &mut Ctx,
-    place: &'a OnceLock<Option<T>>,
-    build: impl FnOnce() -> Option<T>,
-) -> Result<&'a T, Fault> {
-    let built = match place.get() {
-        Some(built) => built,
-        None => ctx.try_on_thread_stack(|_| place.get_or_init(build))?,
-    };
-    built.as_ref().ok_or_else(|| Fault::string("regexp: expression too large"))
-}
-
-fn build(hir: &Hir, between_runes: bool) -> Option<meta::Regex> {
-    let config = meta::Config::new()
-        .nfa_size_limit(Some(LARGEST_AUTOMATON))
-        .utf8_empty(between_runes)
-        .pool_capacity(1);
-    meta::Builder::new().configure(config).build_from_hir(hir).ok()
-}
-
-fn build_longest(hir: &Hir) -> Option<PikeVM> {
-    let limit = thompson::Config::new().nfa_size_limit(Some(LARGEST_AUTOMATON));
-    let nfa = thompson::Compiler::new().configure(limit).build_from_hir(hir).ok()?;
-    PikeVM::builder().configure(PikeVM::config().match_kind(MatchKind::All)).build_from_nfa(nfa).ok()
 }
 
 /// Lets any byte beyond ASCII stand wherever a character beyond ASCII can.
@@ -155,14 +163,19 @@ struct Repaired {
 }
 
 impl Repaired {
-    fn new(original: &[u8]) -> Repaired {
-        let (mut faults, mut at) = (Vec::new(), 0);
-        for chunk in original.utf8_chunks() {
-            let start = at + chunk.valid().len();
-            at = start + chunk.invalid().len();
-            faults.extend(start..at);
-        }
-        Repaired { text: runes(original).collect(), faults }
+    fn new(ctx: &mut Ctx, original: &[u8]) -> Result<Repaired, Fault> {
+        let text = map_runes(ctx, original, |c| c)?;
+        let count = (text.len() - original.len()) / 2;
+        ctx.check_room(text.len() + count * size_of::<usize>())?;
+        let (mut faults, mut at) = (Vec::with_capacity(count), 0);
+        ctx.each_piece(original, |piece| {
+            for chunk in piece.utf8_chunks() {
+                let start = at + chunk.valid().len();
+                at = start + chunk.invalid().len();
+                faults.extend(start..at);
+            }
+        })?;
+        Ok(Repaired { text, faults })
     }
 
     fn forward(&self, offset: usize) -> usize {
@@ -181,56 +194,65 @@ impl Repaired {
 
 /// Checking a long text for each of many searches would take quadratic time, as in a lexer. If the lenient
 /// pattern finds nothing, or only ASCII, then no invalid byte can matter to the first match.
-fn first_match_is_ascii(ctx: &mut Ctx, pattern: &Pattern, text: &[u8]) -> Result<bool, Fault> {
-    let lenient = engine(ctx, &pattern.lenient, || build(&loosen(&pattern.hir), false))?;
-    Ok(lenient.find(text).is_none_or(|found| text[found.start()..text.len().min(found.end() + 1)].is_ascii()))
+fn first_match_is_ascii(ctx: &mut Ctx, pattern: &mut Pattern, text: &[u8]) -> Result<bool, Fault> {
+    let lenient = match &mut pattern.lenient {
+        Some(made) => made,
+        empty => {
+            ctx.check_room(pattern.size * PARSING_BYTES)?;
+            empty.insert(
+                ctx.try_on_thread_stack(|_| Engine::new(loosen(&pattern.exact.hir), pattern.size, false))?,
+            )
+        }
+    };
+    let mut bounds = [None; 2];
+    let found = lenient.search(ctx, text, 0, &mut bounds)?;
+    let [start, end] = bounds.map(|offset| offset.map_or(0, |at| at.get()));
+    Ok(!found || text[start..text.len().min(end + 1)].is_ascii())
 }
 
 /// Fills `matches`, `width` offsets to each, after the `count` already there, and returns the new count.
 /// With a width of 0 it only says, by 1 or 0, whether there is a match.
 fn search(
     ctx: &mut Ctx,
-    cell: *mut u8,
+    pattern: &mut Pattern,
     longest: bool,
-    original: GoStr,
-    mut matches: GoSlice<isize>,
+    original: &[u8],
+    matches: &mut [isize],
     width: usize,
     mut count: usize,
 ) -> Result<usize, Fault> {
-    let pattern = pattern_in(ctx, cell)?;
-    let first = engine(ctx, &pattern.first, || build(&pattern.hir, true))?;
-    let once = matches.len == width && !longest;
+    let once = matches.len() == width && !longest;
     let as_it_is = !pattern.minds_encoding
-        || once && original.len > SHORT_TEXT && first_match_is_ascii(ctx, &pattern, &original)?
-        || is_utf8(&original);
-    let repaired = (!as_it_is).then(|| Repaired::new(&original));
-    let text = repaired.as_ref().map_or(&*original, |repaired| repaired.text.as_bytes());
+        || once && original.len() > SHORT_TEXT && first_match_is_ascii(ctx, pattern, original)?
+        || is_utf8(ctx, original)?;
+    let repaired = (!as_it_is).then(|| Repaired::new(ctx, original)).transpose()?;
+    let text = repaired.as_ref().map_or(original, |repaired| repaired.text.as_bytes());
+    let engine = &mut pattern.exact;
     if width < 2 {
-        return Ok(first.is_match(text).into());
+        return engine.search(ctx, text, 0, &mut []).map(usize::from);
     }
-    let extender =
-        longest.then(|| engine(ctx, &pattern.longest, || build_longest(&pattern.hir))).transpose()?;
-    let mut extender = extender.map(|engine| (engine, engine.create_cache()));
-
     let last_end =
         count.checked_sub(1).and_then(|last| matches.get(last * width + 1)).map(|&end| end as usize);
     let mut last_end = last_end.map(|end| repaired.as_ref().map_or(end, |repaired| repaired.forward(end)));
     let mut slots: Slots = smallvec![None; width];
     let mut find = |from: usize, slots: &mut Slots| {
-        let input = Input::new(text).range(Some(from).filter(|&from| from <= text.len())?..);
-        first.search_slots(&input, slots)?;
-        if let Some((engine, cache)) = &mut extender {
-            engine.search_slots(cache, &input.range(slots[0]?.get()..).anchored(Anchored::Yes), slots);
+        if from > text.len() || !engine.search(ctx, text, from, slots)? {
+            return Ok(None);
         }
-        slots[1].map(|end| end.get())
+        if let (true, Some(start)) = (longest, slots[0]) {
+            engine.simulate(ctx, text, start.get(), true, slots)?;
+        }
+        Ok::<_, Fault>(slots[1].map(|end| end.get()))
     };
     for offsets in matches.chunks_exact_mut(width).skip(count) {
         let from = last_end.unwrap_or(0);
-        let mut end = find(from, &mut slots);
+        let mut end = find(from, &mut slots)?;
         // An empty match right after another does not count.
         if end.is_some() && end == last_end {
-            end =
-                find(from + text.get(from).map_or(1, |lead| lead.leading_ones().max(1) as usize), &mut slots);
+            end = find(
+                from + text.get(from).map_or(1, |lead| lead.leading_ones().max(1) as usize),
+                &mut slots,
+            )?;
         }
         if end.is_none() {
             break;

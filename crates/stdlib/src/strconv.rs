@@ -26,10 +26,22 @@ pub static NATIVES: &[Native] = natives! {
     Any "strconv.putFloat" => |_: &mut Ctx, room: GoSlice<u8>, value: f64, verb: u8, precision: isize, bits: usize| {
         float_format::with_text(value, verb, precision, bits == 32, |text| put(room, text))
     },
-    Reads "strconv.floatPrefix" => |_: &mut Ctx, text: GoStr, bits: usize| {
-        float_parse::prefix(&text, bits == 32).unwrap_or((0.0, 0))
-    },
+    Allocates + spends "strconv.floatPrefix" => float_prefix,
 };
+
+fn float_prefix(ctx: &mut Ctx, text: GoStr, bits: usize) -> Result<(f64, usize), Fault> {
+    const LONG: usize = 1 << 20;
+    let parse = move |text: &[u8]| float_parse::prefix(text, bits == 32).unwrap_or((0.0, 0));
+    ctx.spend(text.len)?;
+    if text.len <= LONG {
+        return Ok(parse(&text));
+    }
+    // One copy is the other thread's, and one may lose its underscores.
+    ctx.check_room(2 * text.len)?;
+    let mut copy = Vec::with_capacity(text.len);
+    ctx.each_piece(&text, |piece| copy.extend_from_slice(piece))?;
+    ctx.run_aside(move || parse(&copy))
+}
 
 fn put(mut room: GoSlice<u8>, text: &[u8]) -> usize {
     if let Some(place) = room.get_mut(..text.len()) {

@@ -1,40 +1,76 @@
 //! The searches and case changes of `strings`, which `bytes`, `bufio` and `unicode/utf8` share.
+//!
+//! Those that are as fast as a copy run to their end. The others work a piece at a time.
 
 use gyre_bytecode::Native;
-use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, natives};
+use gyre_runtime::{Ctx, Fault, GoSlice, GoStr, PIECE, natives};
 use memchr::{memchr, memchr_iter, memmem, memrchr};
 use smallvec::SmallVec;
 
 use crate::unicode::{self, Case};
 
 pub static NATIVES: &[Native] = natives! {
-    Reads "strings.Compare" => |_: &mut Ctx, a: GoStr, b: GoStr| (*a).cmp(&*b) as isize,
-    Reads "strings.Index" => |_: &mut Ctx, text: GoStr, part: GoStr| or_minus_one(index(&text, &part)),
-    Reads "strings.IndexByte" => |_: &mut Ctx, text: GoStr, byte: u8| or_minus_one(memchr(byte, &text)),
-    Reads "strings.LastIndex" => |_: &mut Ctx, text: GoStr, part: GoStr| or_minus_one(memmem::rfind(&text, &part)),
-    Reads "strings.LastIndexByte" => |_: &mut Ctx, text: GoStr, byte: u8| or_minus_one(memrchr(byte, &text)),
-    Reads "strings.indexWideRune" => |_: &mut Ctx, text: GoStr, rune: u32| {
-        or_minus_one(char::from_u32(rune).and_then(|c| index(&text, c.encode_utf8(&mut [0; 4]).as_bytes())))
+    Reads + spends "strings.Compare" => |ctx: &mut Ctx, a: GoStr, b: GoStr| {
+        ctx.owe_for_bytes(a.len.min(b.len));
+        (*a).cmp(&*b) as isize
     },
-    Reads "strings.countMatches" => |_: &mut Ctx, text: GoStr, part: GoStr| count(&text, &part),
-    Reads "strings.asciiSpan" => |_: &mut Ctx, text: GoStr, set: GoStr, inside: bool| ascii_span(text.iter(), &set, inside),
-    Reads "strings.lastASCIISpan" => |_: &mut Ctx, text: GoStr, set: GoStr, inside: bool| ascii_span(text.iter().rev(), &set, inside),
+    Allocates + spends "strings.Index" => |ctx: &mut Ctx, text: GoStr, part: GoStr| {
+        index_in_steps(ctx, &text, &part).map(or_minus_one)
+    },
+    Reads + spends "strings.IndexByte" => |ctx: &mut Ctx, text: GoStr, byte: u8| index_byte(ctx, &text, byte),
+    Allocates + spends "strings.LastIndex" => last_index,
+    Reads + spends "strings.LastIndexByte" => |ctx: &mut Ctx, text: GoStr, byte: u8| {
+        let found = memrchr(byte, &text);
+        ctx.owe_for_bytes(text.len - found.unwrap_or(0));
+        or_minus_one(found)
+    },
+    Allocates + spends "strings.indexWideRune" => |ctx: &mut Ctx, text: GoStr, rune: u32| {
+        let Some(c) = char::from_u32(rune) else { return Ok(-1) };
+        index_in_steps(ctx, &text, c.encode_utf8(&mut [0; 4]).as_bytes()).map(or_minus_one)
+    },
+    Allocates + spends "strings.countMatches" => count,
+    Allocates + spends "strings.asciiSpan" => ascii_span::<false>,
+    Allocates + spends "strings.lastASCIISpan" => ascii_span::<true>,
     Pure "strings.isSpace" => |_: &mut Ctx, rune: u32| char::from_u32(rune).is_some_and(char::is_whitespace),
-    Allocates "strings.Fields" => fields,
-    Allocates "strings.ToUpper" => |ctx: &mut Ctx, text: GoStr| change_case(ctx, text, Case::Upper),
-    Allocates "strings.ToLower" => |ctx: &mut Ctx, text: GoStr| change_case(ctx, text, Case::Lower),
-    Reads "bufio.indexByte" => |_: &mut Ctx, text: GoSlice<u8>, byte: u8| or_minus_one(memchr(byte, &text)),
-    Reads "bufio.spaceSpan" => |_: &mut Ctx, text: GoSlice<u8>, space: bool| space_span(&text, space),
-    Reads "unicode/utf8.ValidString" => |_: &mut Ctx, text: GoStr| is_utf8(&text),
-    Reads "unicode/utf8.RuneCountInString" => |_: &mut Ctx, text: GoStr| rune_count(&text),
+    Allocates + spends "strings.Fields" => fields,
+    Allocates + spends "strings.ToUpper" => |ctx: &mut Ctx, text: GoStr| change_case(ctx, text, Case::Upper),
+    Allocates + spends "strings.ToLower" => |ctx: &mut Ctx, text: GoStr| change_case(ctx, text, Case::Lower),
+    Reads + spends "bufio.indexByte" => |ctx: &mut Ctx, text: GoSlice<u8>, byte: u8| index_byte(ctx, &text, byte),
+    Allocates + spends "bufio.firstWord" => |ctx: &mut Ctx, text: GoSlice<u8>| first_word(ctx, &text),
+    Allocates + spends "unicode/utf8.ValidString" => |ctx: &mut Ctx, text: GoStr| is_utf8(ctx, &text),
+    Allocates + spends "unicode/utf8.RuneCountInString" => |ctx: &mut Ctx, text: GoStr| {
+        let mut count = 0;
+        ctx.each_piece(&text, |piece| count += rune_count(piece)).map(|()| count)
+    },
 };
+
+/// Up to this length, setting up a vectorised search costs more than it saves.
+const SHORT_TEXT: usize = 128;
 
 fn or_minus_one(found: Option<usize>) -> isize {
     found.map_or(-1, |at| at as isize)
 }
 
-pub fn is_utf8(text: &[u8]) -> bool {
-    text.is_ascii() || str::from_utf8(text).is_ok()
+#[inline]
+pub fn is_utf8(ctx: &mut Ctx, text: &[u8]) -> Result<bool, Fault> {
+    let valid = |piece: &[u8]| match piece.is_ascii() {
+        true => piece.len(),
+        false => str::from_utf8(piece).map_or_else(|error| error.valid_up_to(), str::len),
+    };
+    Ok(ctx.span(text, valid)? == text.len())
+}
+
+/// A copy of a text outside the heap, with each character converted.
+pub fn map_runes(ctx: &mut Ctx, text: &[u8], convert: impl Fn(char) -> char) -> Result<String, Fault> {
+    let mut out = String::with_capacity(text.len().min(PIECE));
+    for piece in gyre_runtime::pieces(text) {
+        if !out.is_empty() {
+            ctx.check_room(out.len())?;
+        }
+        ctx.spend(piece.len())?;
+        out.extend(runes(piece).map(&convert));
+    }
+    Ok(out)
 }
 
 /// The first character, if the text begins with a valid one.
@@ -58,15 +94,53 @@ fn rune_count(text: &[u8]) -> usize {
     text.utf8_chunks().map(|chunk| chunk.valid().chars().count() + chunk.invalid().len()).sum()
 }
 
+#[inline(always)]
+fn index_byte(ctx: &mut Ctx, text: &[u8], byte: u8) -> isize {
+    let found = memchr(byte, text);
+    ctx.owe_for_bytes(found.unwrap_or(text.len()));
+    or_minus_one(found)
+}
+
+/// Tests eight places at a time for the part's first and last bytes.
+#[inline(always)]
+fn index_short(text: &[u8], part: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 255;
+    let (Some(&first), Some(&last)) = (part.first(), part.last()) else { return Some(0) };
+    let ends = text.get(part.len() - 1..)?;
+    let is_match = |at: usize| text[at..].iter().zip(part).all(|(a, b)| a == b);
+    let Some(final_group) = ends.len().checked_sub(8) else {
+        return (0..ends.len()).find(|&at| is_match(at));
+    };
+    let word =
+        |bytes: &[u8], at: usize| bytes[at..].first_chunk().map_or(0, |&eight| u64::from_le_bytes(eight));
+    let mut at = 0;
+    loop {
+        let differences =
+            (word(text, at) ^ (ONES * u64::from(first))) | (word(ends, at) ^ (ONES * u64::from(last)));
+        let mut candidates = differences.wrapping_sub(ONES) & !differences & (ONES * 0x80);
+        while candidates != 0 {
+            let place = at + candidates.trailing_zeros() as usize / 8;
+            if is_match(place) {
+                return Some(place);
+            }
+            candidates &= candidates - 1;
+        }
+        if at == final_group {
+            return None;
+        }
+        at = final_group.min(at + 8);
+    }
+}
+
 /// Preparing a vectorised search costs more than trying a few candidates, so those come first.
-fn index(text: &[u8], part: &[u8]) -> Option<usize> {
+fn index_long(text: &[u8], part: &[u8]) -> Option<usize> {
     const CANDIDATES: usize = 6;
     let (Some(&first), Some(&last)) = (part.first(), part.last()) else { return Some(0) };
     let starts = &text[..text.len().checked_sub(part.len() - 1)?];
     let mut from = 0;
     for _ in 0..CANDIDATES {
         let at = from + memchr(first, &starts[from..])?;
-        if part.len() == 1 || text[at + part.len() - 1] == last && text[at..].starts_with(part) {
+        if text[at + part.len() - 1] == last && text[at..].starts_with(part) {
             return Some(at);
         }
         from = at + 1;
@@ -74,27 +148,92 @@ fn index(text: &[u8], part: &[u8]) -> Option<usize> {
     memmem::find(&text[from..], part).map(|at| from + at)
 }
 
-fn count(text: &[u8], part: &[u8]) -> usize {
+#[inline(always)]
+fn index_in_steps(ctx: &mut Ctx, text: &[u8], part: &[u8]) -> Result<Option<usize>, Fault> {
     match *part {
-        [byte] => memchr_iter(byte, text).count(),
-        _ if text.len() > 256 || part.is_empty() => memmem::find_iter(text, part).count(),
-        _ => {
-            let after_next = |&from: &usize| index(&text[from..], part).map(|at| from + at + part.len());
-            std::iter::successors(Some(0), after_next).count() - 1
-        }
+        [byte] => Ok(usize::try_from(index_byte(ctx, text, byte)).ok()),
+        _ if text.len() <= SHORT_TEXT => Ok(index_short(text, part)),
+        _ => index_by_windows(ctx, text, part),
     }
 }
 
-fn ascii_span<'a>(text: impl Iterator<Item = &'a u8>, set: &[u8], inside: bool) -> isize {
+#[inline(never)]
+fn index_by_windows(ctx: &mut Ctx, text: &[u8], part: &[u8]) -> Result<Option<usize>, Fault> {
+    let (stride, mut from) = (PIECE.max(part.len()), 0);
+    while from + part.len() <= text.len() {
+        let window = &text[from..text.len().min(from + stride + part.len())];
+        let found = index_long(window, part);
+        ctx.spend_on_bytes(found.map_or(window.len(), |at| at + part.len()))?;
+        if let Some(at) = found {
+            return Ok(Some(from + at));
+        }
+        from += stride;
+    }
+    Ok(None)
+}
+
+fn last_index(ctx: &mut Ctx, text: GoStr, part: GoStr) -> Result<isize, Fault> {
+    let (stride, mut end) = (PIECE.max(part.len), text.len);
+    loop {
+        let start = end.saturating_sub(stride + part.len);
+        let found = memmem::rfind(&text[start..end], &part).map(|at| start + at);
+        ctx.spend_on_bytes(end - found.unwrap_or(start))?;
+        if found.is_some() || start == 0 {
+            return Ok(or_minus_one(found));
+        }
+        end -= stride;
+    }
+}
+
+fn count(ctx: &mut Ctx, text: GoStr, part: GoStr) -> Result<usize, Fault> {
+    let (mut count, mut rest) = (0, &*text);
+    if let [byte] = *part {
+        return ctx.each_piece(rest, |piece| count += memchr_iter(byte, piece).count()).map(|()| count);
+    }
+    while part.len > 0 && rest.len() > SHORT_TEXT.max(part.len) {
+        let stride = rest.len().min(PIECE.max(part.len));
+        let (window, mut done) = (&rest[..rest.len().min(stride + part.len)], stride);
+        ctx.spend_on_bytes(window.len())?;
+        for at in memmem::find_iter(window, &*part) {
+            (count, done) = (count + 1, stride.max(at + part.len));
+        }
+        rest = &rest[done..];
+    }
+    while part.len > 0
+        && let Some(at) = index_in_steps(ctx, rest, &part)?
+    {
+        (count, rest) = (count + 1, &rest[at + part.len..]);
+    }
+    Ok(count)
+}
+
+fn ascii_span<const BACKWARDS: bool>(
+    ctx: &mut Ctx,
+    text: GoStr,
+    set: GoStr,
+    inside: bool,
+) -> Result<isize, Fault> {
     let mut members = [0u64; 4];
-    for &byte in set {
-        members[usize::from(byte / 64)] |= 1 << (byte % 64);
-    }
+    ctx.each_piece(&set, |piece| {
+        piece.iter().for_each(|&byte| members[usize::from(byte / 64)] |= 1 << (byte % 64))
+    })?;
     if members[2] | members[3] != 0 {
-        return -1;
+        return Ok(-1);
     }
-    text.take_while(|&&byte| (members[usize::from(byte / 64)] >> (byte % 64) & 1 != 0) == inside).count()
-        as isize
+    let belongs = |&&byte: &&u8| (members[usize::from(byte / 64)] >> (byte % 64) & 1 != 0) == inside;
+    if !BACKWARDS {
+        return Ok(ctx.span(&text, |piece| piece.iter().take_while(belongs).count())? as isize);
+    }
+    let mut length = 0;
+    for piece in text.rchunks(PIECE) {
+        let more = piece.iter().rev().take_while(belongs).count();
+        ctx.spend_on_bytes(more)?;
+        length += more;
+        if more < PIECE {
+            break;
+        }
+    }
+    Ok(length as isize)
 }
 
 /// The length of the leading characters that are white space, or that are not.
@@ -115,40 +254,48 @@ fn space_span(text: &[u8], space: bool) -> usize {
     at
 }
 
-fn words(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let start = &rest[space_span(rest, true)..];
-        let word;
-        (word, rest) = start.split_at(space_span(start, false));
-        (!word.is_empty()).then_some(word)
-    })
+/// Where the first word starts and ends. It is empty if there is none.
+#[inline(always)]
+fn first_word(ctx: &mut Ctx, text: &[u8]) -> Result<(usize, usize), Fault> {
+    let start = ctx.span(text, |piece| space_span(piece, true))?;
+    Ok((start, start + ctx.span(&text[start..], |piece| space_span(piece, false))?))
 }
 
 fn fields(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<GoStr>, Fault> {
-    const SHORT: usize = 4096;
-    let mut found = SmallVec::<[GoStr; 32]>::new();
-    if text.len > SHORT {
-        let count = words(&text).count();
-        ctx.check_room(count * size_of::<GoStr>())?;
-        found.reserve_exact(count);
+    const BATCH: usize = 4096;
+    let (mut found, mut rest) = (SmallVec::<[GoStr; 32]>::new(), &*text);
+    loop {
+        let (start, end) = first_word(ctx, rest)?;
+        if start == end {
+            ctx.spend(found.len())?;
+            return ctx.copy_references(&found);
+        }
+        found.push(GoStr::sharing(&rest[start..end]));
+        rest = &rest[end..];
+        if found.len().is_multiple_of(BATCH) {
+            // The list will be there twice.
+            ctx.check_room(2 * size_of_val(&*found))?;
+        }
     }
-    found.extend(words(&text).map(GoStr::sharing));
-    ctx.copy_references(&found)
 }
 
 fn change_case(ctx: &mut Ctx, text: GoStr, case: Case) -> Result<GoStr, Fault> {
     if !text.is_ascii() {
-        let changed: String = runes(&text).map(|c| unicode::to_case(case, c)).collect();
+        let changed = map_runes(ctx, &text, |c| unicode::to_case(case, c))?;
+        if changed.len() > PIECE {
+            ctx.check_room(2 * changed.len())?;
+        }
         return if changed.as_bytes() == &*text { Ok(text) } else { ctx.new_string(changed.as_bytes()) };
     }
     let first = if case == Case::Upper { b'a' } else { b'A' };
     let changes = |byte: u8| byte.wrapping_sub(first) < 26;
-    if !text.iter().any(|&byte| changes(byte)) {
+    if ctx.span(&text, |piece| piece.iter().take_while(|&&byte| !changes(byte)).count())? == text.len {
         return Ok(text);
     }
     let mut copy = ctx.copy_slice(&text)?;
-    for byte in copy.iter_mut() {
-        *byte ^= u8::from(changes(*byte)) << 5;
+    for piece in copy.chunks_mut(PIECE) {
+        ctx.spend_on_bytes(piece.len())?;
+        piece.iter_mut().for_each(|byte| *byte ^= u8::from(changes(*byte)) << 5);
     }
     Ok(GoStr::sharing(&copy))
 }
@@ -161,7 +308,10 @@ mod tests {
     fn index_agrees_with_a_plain_search_after_many_false_starts() {
         let text = b"aaaaaaaaaaaaabaaab";
         for part in [&b"ab"[..], b"aab", b"b", b"baaab", b"bb", b"aaaaaaaaaaaaabaaab!"] {
-            assert_eq!(index(text, part), text.windows(part.len()).position(|window| window == part));
+            for text in (0..text.len()).map(|start| &text[start..]) {
+                let expected = text.windows(part.len()).position(|window| window == part);
+                assert_eq!((index_short(text, part), index_long(text, part)), (expected, expected));
+            }
         }
     }
 

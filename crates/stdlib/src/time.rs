@@ -9,6 +9,9 @@ use jiff::{SignedDuration, Timestamp};
 /// How many parsed zones a store keeps.
 const CACHED_ZONES: usize = 16;
 
+/// Real zones take a few kilobytes, and the cache is not counted as memory.
+const LARGEST_RULES: usize = 64 << 10;
+
 /// The zones last used, newest first, each with its data.
 #[derive(Default)]
 struct Zones(Vec<(Vec<u8>, TimeZone)>);
@@ -32,6 +35,7 @@ fn zone(ctx: &mut Ctx, rules: &[u8]) -> Option<TimeZone> {
     let Zones(cached) = ctx.state();
     let entry = match cached.iter().position(|(data, _)| data == rules) {
         Some(index) => cached.remove(index),
+        None if rules.len() > LARGEST_RULES => return None,
         None => (rules.to_vec(), TimeZone::tzif("", rules).ok()?),
     };
     cached.truncate(CACHED_ZONES - 1);

@@ -25,7 +25,10 @@ impl Builder {
             self.charge(&mut plan[..landing.unwrap_or(self.code.len())]);
         }
         let starts = self.place(&mut plan);
-        let body = self.encode(&plan, &starts, landing);
+        let mut body = self.encode(&plan, &starts, landing);
+        for native in body.natives.iter_mut().filter(|native| metered && native.spends) {
+            native.effects = crate::Effects::Any;
+        }
         verify(&body)?;
         Ok(body)
     }

@@ -7,6 +7,7 @@ mod explain;
 #[cfg(feature = "jit")]
 mod generated;
 mod large_functions;
+mod library_limits;
 mod modules;
 mod repl;
 mod run;

@@ -179,12 +179,11 @@ func ScanRunes(data []byte, atEOF bool) (advance int, token []byte, err error) {
 	return 1, []byte("\uFFFD"), nil
 }
 
-// spaceSpan measures the leading runes that are, or are not, white space.
-func spaceSpan(data []byte, space bool) int
+// firstWord returns an empty range, after the white space, if there is no word.
+func firstWord(data []byte) (start, end int)
 
 func ScanWords(data []byte, atEOF bool) (advance int, token []byte, err error) {
-	start := spaceSpan(data, true)
-	end := start + spaceSpan(data[start:], false)
+	start, end := firstWord(data)
 	if end == start || end == len(data) && !atEOF {
 		return start, nil, nil
 	}

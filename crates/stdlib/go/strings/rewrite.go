@@ -47,8 +47,10 @@ func Repeat(s string, count int) string {
 		panic("strings: Repeat output length overflow")
 	}
 	out := make([]byte, len(s)*count)
+	// Short copies stay in the cache, and let a limit stop the loop.
+	step := len(s) * (4096/len(s) + 1)
 	for done := copy(out, s); done < len(out); {
-		done += copy(out[done:], out[:done])
+		done += copy(out[done:], out[:min(done, step)])
 	}
 	return view.String(out)
 }

@@ -1,6 +1,9 @@
 package time
 
-import "strconv"
+import (
+	"internal/view"
+	"strconv"
+)
 
 const (
 	Layout      = "01/02 03:04:05PM '06 -0700"
@@ -121,9 +124,11 @@ func isRunOf(s string, c byte) bool {
 	return s != ""
 }
 
+func appendPair(b []byte, n int) []byte { return append(b, '0'+byte(n)/10, '0'+byte(n)%10) }
+
 func appendNumber(b []byte, n, width int) []byte {
 	if width == 2 && uint(n) < 100 {
-		return append(b, byte('0'+n/10), byte('0'+n%10))
+		return appendPair(b, n)
 	}
 	if n < 0 {
 		b, n = append(b, '-'), -n
@@ -175,7 +180,7 @@ func appendOffset(b []byte, offset int, pattern string) []byte {
 }
 
 func (t Time) Format(layout string) string {
-	return string(t.AppendFormat(make([]byte, 0, len(layout)+10), layout))
+	return view.String(t.AppendFormat(make([]byte, 0, len(layout)+10), layout))
 }
 
 func (t Time) AppendFormat(b []byte, layout string) []byte {
@@ -183,6 +188,17 @@ func (t Time) AppendFormat(b []byte, layout string) []byte {
 	days, second := floorDiv(t.sec+int64(zone.offset), secondsPerDay)
 	year, month, day := dateOf(days)
 	hour := int(second / 3600)
+	// The commonest layouts all begin alike.
+	if len(layout) >= len(DateTime) && layout[:10] == DateOnly && layout[11:19] == TimeOnly &&
+		(layout[10] == 'T' || layout[10] == ' ') && uint(year) < 10000 {
+		b = appendPair(appendPair(b, year/100), year%100)
+		b = appendPair(append(appendPair(append(b, '-'), int(month)), '-'), day)
+		b = appendPair(append(b, layout[10]), hour)
+		b = appendPair(append(appendPair(append(b, ':'), int(second/60%60)), ':'), int(second%60))
+		if layout = layout[len(DateTime):]; layout == "Z07:00" {
+			return appendOffset(b, zone.offset, layout)
+		}
+	}
 	for layout != "" {
 		kind, size := element(layout)
 		pattern := layout[:size]

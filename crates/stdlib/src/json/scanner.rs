@@ -1,6 +1,8 @@
 //! Checks JSON, with Go's messages. It keeps no stack but a bit for each level, and can stop at the end of
 //! the text and go on when there is more, so a value that arrives in pieces is read only once.
 
+use gyre_runtime::{Fault, PIECE};
+
 use super::{code_unit, find_special};
 use crate::strings::first_char;
 
@@ -8,6 +10,9 @@ const DEEPEST: usize = 10_000;
 
 /// A bit for each open container, set for an object.
 type Levels = [u64; DEEPEST.div_ceil(64)];
+
+/// Pays for reading this many bytes.
+type Pay<'a> = &'a mut dyn FnMut(usize) -> Result<(), Fault>;
 
 /// What comes next.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -195,6 +200,26 @@ impl Scanner<'_> {
         }
     }
 
+    /// As `run`, but it sees a long text a piece at a time.
+    fn run_in_steps(&mut self, pay: Pay) -> Result<Result<(), Halt>, Fault> {
+        let (whole, last, mut end) = (self.text, self.last, self.at);
+        loop {
+            // A number is read again from its start, so the pieces grow until it fits.
+            let start = self.at;
+            end = whole.len().min(end + PIECE.max(end.saturating_sub(start)));
+            (self.text, self.last) = (&whole[..end], last && end == whole.len());
+            let outcome = self.run();
+            (self.text, self.last) = (whole, last);
+            pay(self.at - start)?;
+            match outcome {
+                Err(Halt::Incomplete) if end < whole.len() => {}
+                // The message may quote what follows the piece.
+                Err(Halt::Escape(_)) => return Ok(self.run()),
+                outcome => return Ok(outcome),
+            }
+        }
+    }
+
     /// The message, and how many bytes were read.
     #[cold]
     fn describe(&self, halt: Halt) -> (String, usize) {
@@ -244,35 +269,35 @@ fn escaped(c: char, quote: char) -> String {
     }
 }
 
-/// Whether the text is one value. An error is a message, and how many bytes were read.
-pub fn check(text: &[u8]) -> Result<(), (String, usize)> {
+/// Why the text is not one value, and how many bytes were read.
+pub fn check(text: &[u8], pay: Pay) -> Result<Option<(String, usize)>, Fault> {
     let mut scanner = Scanner { text, last: true, at: 0, phase: Phase::Value, depth: 0, levels: &mut [0; _] };
-    let outcome = scanner.run().and_then(|()| match scanner.next_token() {
+    let outcome = scanner.run_in_steps(pay)?.and_then(|()| match scanner.next_token() {
         Ok(_) => Err(Halt::Character(scanner.at, "after top-level value")),
         Err(_) => Ok(()),
     });
-    outcome.map_err(|halt| scanner.describe(halt))
+    Ok(outcome.err().map(|halt| scanner.describe(halt)))
 }
 
 /// `jsontext.Scan`. The state is the position, the phase and the depth, then the levels.
-pub fn resume(state: &mut [u64], text: &[u8], last: bool) -> isize {
+pub fn resume(state: &mut [u64], text: &[u8], last: bool, pay: Pay) -> Result<isize, Fault> {
     use Phase::*;
     const PHASES: [Phase; 8] =
         [Value, ValueOrClose, Name, NameOrClose, RestOfName, Colon, RestOfString, Separator];
     const INCOMPLETE: isize = -1;
     const INVALID: isize = -2;
-    let Some((progress, levels)) = state.split_first_chunk_mut() else { return INVALID };
-    let Some(levels) = levels.first_chunk_mut() else { return INVALID };
+    let Some((progress, levels)) = state.split_first_chunk_mut() else { return Ok(INVALID) };
+    let Some(levels) = levels.first_chunk_mut() else { return Ok(INVALID) };
     let [at, phase, depth] = progress.map(|word| word as usize);
     let mut scanner =
         Scanner { text, last, at, phase: PHASES[phase % PHASES.len()], depth: depth.min(DEEPEST), levels };
-    let outcome = scanner.run();
+    let outcome = scanner.run_in_steps(pay)?;
     *progress = [scanner.at as u64, scanner.phase as u64, scanner.depth as u64];
-    match outcome {
+    Ok(match outcome {
         Ok(()) => scanner.at as isize,
         Err(Halt::Incomplete) => INCOMPLETE,
         Err(_) => INVALID,
-    }
+    })
 }
 
 #[cfg(test)]
@@ -284,13 +309,14 @@ mod tests {
         let text = br#" {"a\u00e9": [-1.5e+3, true, "x\n", {}, []], "b": null}"#;
         let mut state = [0; 160];
         for length in 0..text.len() {
-            assert_eq!(resume(&mut state, &text[..length], false), -1);
+            assert_eq!(resume(&mut state, &text[..length], false, &mut |_| Ok(())).ok(), Some(-1));
         }
-        assert_eq!(resume(&mut state, text, false), text.len() as isize);
+        assert_eq!(resume(&mut state, text, false, &mut |_| Ok(())).ok(), Some(text.len() as isize));
     }
 
     #[test]
     fn nesting_is_bounded() {
-        assert_eq!(check(&[b'['; DEEPEST + 1]), Err(("exceeded max depth".to_owned(), DEEPEST + 1)));
+        let problem = check(&[b'['; DEEPEST + 1], &mut |_| Ok(())).ok().flatten();
+        assert_eq!(problem, Some(("exceeded max depth".to_owned(), DEEPEST + 1)));
     }
 }

@@ -25,6 +25,13 @@ pub struct Parsed {
     pub has_replacement: bool,
 }
 
+/// The fuel for one character or operator, and for looking up or folding a large class.
+const ITEM_COST: usize = 64;
+const FOLD_COST: usize = 4096;
+
+/// Takes the fuel for the latest work and the bytes that classes now hold, and says whether to go on.
+type Pay<'a> = &'a mut dyn FnMut(usize, usize) -> bool;
+
 /// A problem, and the text that has it.
 type Outcome<'a, T> = Result<T, (&'static str, &'a str)>;
 
@@ -97,10 +104,12 @@ struct Parser<'a> {
     /// The Unicode classes met so far, which are slow to look up.
     known: HashMap<&'a str, Option<ClassUnicode>>,
     ranges: usize,
+    unpaid: usize,
+    pay: Pay<'a>,
 }
 
 /// An error is the whole message.
-pub fn parse(source: &[u8], posix: bool) -> Result<Parsed, Vec<u8>> {
+pub fn parse(source: &[u8], posix: bool, pay: Pay) -> Result<Parsed, Vec<u8>> {
     let message = |problem: &str, text: &[u8]| {
         [b"error parsing regexp: ", problem.as_bytes(), b": `", text, b"`"].concat()
     };
@@ -117,6 +126,8 @@ pub fn parse(source: &[u8], posix: bool) -> Result<Parsed, Vec<u8>> {
         has_replacement: false,
         known: HashMap::new(),
         ranges: 0,
+        unpaid: 0,
+        pay,
     };
     parser.run().map_err(|(problem, text)| message(problem, text.as_bytes()))
 }
@@ -138,12 +149,18 @@ impl<'a> Parser<'a> {
         &start[..start.len() - self.rest.len()]
     }
 
+    fn step(&mut self) -> Outcome<'a, ()> {
+        if self.ranges + self.group.sequence.len() > 2 * LARGEST {
+            return Err(("expression too large", self.whole));
+        }
+        let fuel = ITEM_COST + std::mem::take(&mut self.unpaid);
+        (self.pay)(fuel, 8 * self.ranges).then_some(()).ok_or(("stopped", ""))
+    }
+
     fn run(mut self) -> Outcome<'a, Parsed> {
         let mut last_repeat = None;
         while !self.rest.is_empty() {
-            if self.ranges + self.group.sequence.len() > 2 * LARGEST {
-                return Err(("expression too large", self.whole));
-            }
+            self.step()?;
             let start = self.rest;
             last_repeat = match self.repeat_operator() {
                 Some(bounds) => self.repeat(bounds, start, last_repeat).map(|()| Some(start))?,
@@ -186,12 +203,20 @@ impl<'a> Parser<'a> {
     }
 
     fn push_rune(&mut self, rune: u32) {
-        self.push_class(self.adjusted(class::of_ranges([(rune, rune)]), false));
+        if let Some(c) =
+            char::from_u32(rune).filter(|&c| !self.flags.fold && c != char::REPLACEMENT_CHARACTER)
+        {
+            return self.group.sequence.push(Node::leaf(class::literal(c)));
+        }
+        let set = self.adjusted(class::of_ranges([(rune, rune)]), false);
+        self.push_class(set);
     }
 
     /// Folds a set if case is ignored, then negates it if asked.
-    fn adjusted(&self, mut set: ClassUnicode, negated: bool) -> ClassUnicode {
+    fn adjusted(&mut self, mut set: ClassUnicode, negated: bool) -> ClassUnicode {
+        self.unpaid += set.ranges().len();
         if self.flags.fold {
+            self.unpaid += set.iter().map(|range| range.len()).sum::<usize>().min(FOLD_COST);
             class::fold(&mut set);
         }
         if negated {
@@ -277,7 +302,7 @@ impl<'a> Parser<'a> {
                 self.push_class(set);
             }
             '[' => self.bracket(start).map(|set| self.push_class(set))?,
-            '\\' if !self.posix && self.perl_escape() => {}
+            '\\' if !self.posix && self.perl_escape()? => {}
             '\\' => self.escape(start).map(|rune| self.push_rune(rune))?,
             c => self.push_rune(c.into()),
         }
@@ -327,16 +352,22 @@ impl<'a> Parser<'a> {
     }
 
     /// After a backslash, reads an assertion or quoted text, if that is what follows.
-    fn perl_escape(&mut self) -> bool {
+    fn perl_escape(&mut self) -> Outcome<'a, bool> {
         if self.eat("Q") {
             let quoted;
             (quoted, self.rest) = self.rest.split_once("\\E").unwrap_or((self.rest, ""));
-            quoted.chars().for_each(|c| self.push_rune(c.into()));
-            return true;
+            return quoted
+                .chars()
+                .try_for_each(|c| self.step().map(|()| self.push_rune(c.into())))
+                .map(|()| true);
         }
         let looks =
             [("A", Look::Start), ("z", Look::End), ("b", Look::WordAscii), ("B", Look::WordAsciiNegate)];
-        looks.into_iter().find(|(letter, _)| self.eat(letter)).map(|(_, look)| self.push_look(look)).is_some()
+        Ok(looks
+            .into_iter()
+            .find(|(letter, _)| self.eat(letter))
+            .map(|(_, look)| self.push_look(look))
+            .is_some())
     }
 
     /// Reads up to `most` digits.
@@ -391,6 +422,7 @@ impl<'a> Parser<'a> {
             self.next();
             name = &self.since(start)[2..];
         }
+        self.unpaid += if self.known.contains_key(name) { 0 } else { FOLD_COST };
         let set = self
             .known
             .entry(name)
@@ -425,6 +457,7 @@ impl<'a> Parser<'a> {
         let (mut named, mut ranges) = (ClassUnicode::empty(), Vec::new());
         let first = self.rest.len();
         while self.rest.len() == first || !self.eat("]") {
+            self.step()?;
             let start = self.rest;
             if self.posix && start.len() != first && !start.starts_with("-]") && self.eat("-") {
                 self.next();

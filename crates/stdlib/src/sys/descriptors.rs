@@ -133,7 +133,14 @@ fn count(result: io::Result<usize>) -> i64 {
     encode(result.map(|count| count as i64))
 }
 
-fn read(ctx: &mut Ctx, fd: i64, mut into: GoSlice<u8>) -> Result<i64, Fault> {
+/// Shortens a transfer to one step, if a limit could stop the program.
+fn one_step(ctx: &Ctx, data: GoSlice<u8>) -> GoSlice<u8> {
+    const STEP: usize = 4 << 20;
+    GoSlice { len: if ctx.can_be_stopped() { data.len.min(STEP) } else { data.len }, ..data }
+}
+
+fn read(ctx: &mut Ctx, fd: i64, into: GoSlice<u8>) -> Result<i64, Fault> {
+    let mut into = one_step(ctx, into);
     if fd == 0 && is_replaced(ctx, 0) {
         return read_replaced(ctx, &mut into);
     }
@@ -172,6 +179,7 @@ fn as_errno(failure: io::Error) -> io::Error {
 }
 
 fn write(ctx: &mut Ctx, fd: i64, data: GoSlice<u8>) -> Result<i64, Fault> {
+    let data = one_step(ctx, data);
     if fd == 1 || fd == 2 {
         return write_standard(ctx, fd, &data);
     }
