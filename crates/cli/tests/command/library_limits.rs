@@ -32,7 +32,7 @@ fn fuel_is_not_bypassed() {
         "out of fuel",
         &[
             "slices.Sort(data)",
-            "bytes.IndexByte(data, 1)",
+            "for range 2 { bytes.IndexByte(data, 1) }",
             "bytes.Index(data, []byte(`ab`))",
             "bytes.LastIndex(data, []byte(`ab`))",
             "bytes.Count(data, []byte(`ab`))",

@@ -196,6 +196,8 @@ fn write(ctx: &mut Ctx, fd: i64, data: GoSlice<u8>) -> Result<i64, Fault> {
 
 fn write_standard(ctx: &mut Ctx, fd: i64, data: &[u8]) -> Result<i64, Fault> {
     let replaced = is_replaced(ctx, fd);
+    // A longer write could wait for a slow reader, past any deadline.
+    let data = if !replaced && ctx.can_be_stopped() { &data[..data.len().min(SAFE_WRITE)] } else { data };
     let room = if replaced || ctx.is_alone() { Ok(()) } else { ready(fd, true) };
     let written = room.and_then(|()| match replaced {
         true => ctx.write_stream(stream(fd), data).map(|()| data.len()),
