@@ -70,6 +70,10 @@ pub(crate) struct Goroutine {
 }
 
 impl Goroutine {
+    fn next_generation(&self) -> u32 {
+        self.generation.checked_add(1).unwrap_or(1)
+    }
+
     pub fn reason(&self) -> String {
         GoStr { ptr: self.reason.0 as *const u8, len: self.reason.1 }.to_lossy()
     }
@@ -79,6 +83,8 @@ impl Goroutine {
 pub(crate) struct Scheduler {
     pub goroutines: Vec<Goroutine>,
     free: Vec<u32>,
+    /// A goroutine that has ended, but waits on its stack to become the host's next call.
+    spare: Option<u32>,
     made: u64,
     /// The goroutine whose state the context holds.
     pub current: Option<u32>,
@@ -125,7 +131,7 @@ impl Scheduler {
     }
 
     pub fn alive(&self) -> usize {
-        self.goroutines.len() - self.free.len()
+        self.goroutines.len() - self.free.len() - usize::from(self.spare.is_some())
     }
 
     /// The bytes of its own records. A goroutine's also stands for the page tables of its stack.
@@ -167,18 +173,30 @@ unsafe extern "C" fn run_goroutine(ctx: *mut u8) {
     // its slots. They go on the register stack, where the collector sees them and no destructor is needed.
     unsafe {
         let ctx = &mut *ctx.cast::<Ctx>();
-        let count = ctx.scheduler.running().slots.len();
-        ctx.with_register_room(count, |ctx| {
-            let (slots, goroutine) = (ctx.registers_top, ctx.scheduler.running());
-            slots.copy_from(goroutine.slots.as_ptr(), count);
-            goroutine.slots.fill(0);
-            let closure = goroutine.closure;
-            ctx.registers_top = slots.add(count);
-            ctx.executor().call(ctx, closure, slots);
-            ctx.scheduler.running().slots.as_mut_ptr().copy_from(slots, count);
-        });
-        ctx.deliver_results();
-        ctx.end_goroutine()
+        loop {
+            let (origin, count) = (ctx.registers_top, ctx.scheduler.running().slots.len());
+            let call = |ctx: &mut Ctx| {
+                let (slots, goroutine) = (ctx.registers_top, ctx.scheduler.running());
+                for (index, slot) in goroutine.slots.iter_mut().enumerate() {
+                    slots.add(index).write_volatile(std::mem::take(slot));
+                }
+                let closure = goroutine.closure;
+                ctx.registers_top = slots.add(count);
+                ctx.executor().call(ctx, closure, slots);
+                for (index, slot) in ctx.scheduler.running().slots.iter_mut().enumerate() {
+                    *slot = slots.add(index).read_volatile();
+                }
+            };
+            if origin.wrapping_add(count) <= ctx.registers_limit {
+                call(ctx)
+            } else {
+                ctx.with_register_room(count, call)
+            }
+            ctx.registers_top = origin;
+            if !(ctx.deliver_results() && ctx.stand_by()) {
+                ctx.end_goroutine()
+            }
+        }
     }
 }
 
@@ -190,13 +208,20 @@ impl Ctx {
             scheduler.goroutines.push(Goroutine { generation: 1, ..Goroutine::default() });
             scheduler.goroutines.len() as u32 - 1
         });
+        self.begin_goroutine(index, closure, slots)
+    }
+
+    #[inline(always)]
+    fn begin_goroutine(&mut self, index: u32, closure: u64, slots: &[u64]) -> GoroutineId {
+        let scheduler = &mut self.scheduler;
         scheduler.made += 1;
         let goroutine = &mut scheduler.goroutines[index as usize];
         (goroutine.number, goroutine.state, goroutine.closure) = (scheduler.made, State::Parked, closure);
-        goroutine.slots.extend_from_slice(slots);
         // SAFETY: a closure begins with the address of its function.
         let results = unsafe { Ref::<Func>::from_address(*(closure as *const u64)) }.signature.results.len();
-        goroutine.slots.resize(slots.len().max(results), 0);
+        // There are few, so this beats a call to `memcpy`.
+        slots.iter().for_each(|&slot| goroutine.slots.push(slot));
+        (slots.len()..results).for_each(|_| goroutine.slots.push(0));
         if scheduler.alive() > 1 {
             self.signal.start_ticker();
         }
@@ -386,7 +411,7 @@ impl Ctx {
         self.leave_channel_queues(index);
         let scheduler = &mut self.scheduler;
         let goroutine = &mut scheduler.goroutines[index as usize];
-        let generation = goroutine.generation.checked_add(1).unwrap_or(1);
+        let generation = goroutine.next_generation();
         let old = std::mem::replace(goroutine, Goroutine { generation, ..Goroutine::default() });
         scheduler.awaiting_threads -= usize::from(old.state == State::AwaitingThread);
         scheduler.free.push(index);

@@ -112,6 +112,11 @@ impl Stack {
         self.machine.segments().chain(self.registers.segments()).map(|segment| segment.granted).sum()
     }
 
+    /// Whether it has used enough memory to be worth returning to the system.
+    pub fn has_grown(&self) -> bool {
+        self.machine.first.granted + self.registers.first.granted > 8 * FIRST_GRANT
+    }
+
     #[inline(always)]
     pub fn limits(&mut self) -> (usize, usize) {
         let (machine, registers) = (self.machine.current(), self.registers.current());
@@ -191,7 +196,7 @@ impl StackPool {
         self.granted -= stack.granted();
         let room = stack.machine.first.room.len();
         let start = stack.origin() - room - RED_ZONE;
-        if stack.machine.first.granted + stack.registers.first.granted > 8 * FIRST_GRANT {
+        if stack.has_grown() {
             // SAFETY: the block is this stack's, and its goroutine is gone.
             unsafe { discard(start, block_size(room)) };
         }

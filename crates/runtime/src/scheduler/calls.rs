@@ -60,6 +60,7 @@ impl Ctx {
     /// # Safety
     /// `closure` must be a function value of this store, or the address of a `Func`, and `arguments` its
     /// parameter slots.
+    #[inline]
     pub unsafe fn start(&mut self, closure: u64, arguments: &[u64]) -> Result<Call, Stop> {
         assert!(!self.scheduler.on_goroutine_stack());
         if self.scheduler.calls.open.len() >= MAX_NESTING {
@@ -68,7 +69,10 @@ impl Ctx {
         if closure == 0 {
             return Err(Fault::nil().into_stop());
         }
-        let id = self.new_goroutine(closure, arguments);
+        let id = match self.scheduler.spare.take() {
+            Some(index) => self.begin_goroutine(index, closure, arguments),
+            None => self.new_goroutine(closure, arguments),
+        };
         self.scheduler.goroutines[id.index as usize].called_by_host = true;
         self.scheduler.calls.open.push((id, None));
         self.ready(id);
@@ -105,6 +109,7 @@ impl Ctx {
         progress
     }
 
+    #[inline(always)]
     fn drive(&mut self, task: Option<&Waker>) -> Result<Progress, Stop> {
         loop {
             let scheduler = &mut self.scheduler;
@@ -167,18 +172,38 @@ impl Ctx {
         }
     }
 
-    /// The current goroutine has returned. If the host called it, its results are handed over.
-    pub(super) fn deliver_results(&mut self) {
+    /// The current goroutine has returned. If the host called it, this hands its results over and says so.
+    #[inline(always)]
+    pub(super) fn deliver_results(&mut self) -> bool {
         let (id, scheduler) = (self.current_goroutine(), &mut self.scheduler);
-        if scheduler.running().called_by_host {
-            let slots = std::mem::take(&mut scheduler.running().slots);
-            if let Some((_, results)) = scheduler.calls.open.iter_mut().rfind(|(root, _)| *root == id) {
-                *results = Some(slots);
-            }
-            scheduler.host_needed = true;
-            // The next call from the host is goroutine 1 again, if there is no other.
-            scheduler.made *= u64::from(scheduler.alive() > 1);
+        if !scheduler.running().called_by_host {
+            return false;
         }
+        let slots = std::mem::take(&mut scheduler.running().slots);
+        if let Some((_, results)) = scheduler.calls.open.iter_mut().rfind(|(root, _)| *root == id) {
+            *results = Some(slots);
+        }
+        scheduler.host_needed = true;
+        // The next call from the host is goroutine 1 again, if there is no other.
+        scheduler.made *= u64::from(scheduler.alive() > 1);
+        true
+    }
+
+    /// Ends the current goroutine, but keeps its stack for the host's next call, and returns true as that
+    /// call. It returns false at once if one is kept already, or the stack has memory to give back.
+    #[inline(always)]
+    pub(super) fn stand_by(&mut self) -> bool {
+        if self.scheduler.spare.is_some() || self.scheduler.current_stack().has_grown() {
+            return false;
+        }
+        self.save_goroutine();
+        let goroutine = self.scheduler.running();
+        (goroutine.state, goroutine.generation) = (State::Dead, goroutine.next_generation());
+        let saved = &raw mut goroutine.sp;
+        self.scheduler.spare = self.scheduler.current.take();
+        // SAFETY: `drive` left the thread's stack pointer, and this frame holds nothing of the old call.
+        unsafe { arch::switch(saved, self.scheduler.thread_sp) };
+        true
     }
 
     pub(super) fn record_stop(&mut self, stop: Stop) {
