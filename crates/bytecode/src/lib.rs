@@ -16,6 +16,8 @@ mod layout;
 mod liveness;
 mod op;
 mod refs;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 pub use body::{

@@ -1,0 +1,104 @@
+//! The builder, verifier and analyses, on bodies small enough to read.
+
+use crate::*;
+
+/// A function from one integer to another.
+fn build(image: &Image, metered: bool, write: impl FnOnce(&mut Builder)) -> Result<Body, BuildError> {
+    let one = || [Scalar::I64].into_iter().collect();
+    let func = image.add_func("f", Signature { params: one(), results: one() }, FuncFlags::default(), 0);
+    let mut builder = Builder::new(func, Pos::default());
+    write(&mut builder);
+    builder.finish(metered)
+}
+
+/// Sums the integers below the parameter, with `padding` more instructions in the body.
+fn sum(b: &mut Builder, padding: usize) {
+    let (total, index, scratch) = (b.alloc(1), b.alloc(1), b.alloc(1));
+    b.clear(total, 2);
+    let begin = b.begin_loop(LoopHint::default(), None);
+    (0..padding).for_each(|_| b.constant(scratch, 0));
+    b.binary(Op::Add, total, total, index);
+    b.for_loop(
+        Counting { width: Scalar::I8.width(), down: false, inclusive: false },
+        index,
+        Reg::PARAMS,
+        begin,
+    );
+    b.ret(total);
+}
+
+fn names(code: &[Inst]) -> Vec<&'static str> {
+    code.iter().map(|inst| inst.op.name()).collect()
+}
+
+#[test]
+fn the_verifier_names_what_is_wrong() {
+    let cases = [
+        (Inst::new(Op::Move, 0, 1, 2, 0), "a register is outside the frame"),
+        (Inst::new(Op::Move2, 0, 1, 0, 0), "a register is outside the frame"),
+        (Inst::new(Op::AddK, 0, 1, 1, 0), "no such table entry"),
+        (Inst::new(Op::BrEq, 0, 1, 1, 9), "a jump leaves the function"),
+        (Inst::new(Op::ForLoop, 0, 1, 1, 0), "must jump backwards"),
+        (Inst::new(Op::ShlImm, 0, 1, 1, 64), "a shift by 64 or more"),
+        (Inst::new(Op::Return0, 0, 0, 0, 0), "the wrong number of results"),
+        (Inst::new(Op::Exit, 0, 0, 0, 0), "`exit` in a function"),
+    ];
+    for (inst, problem) in cases {
+        let error = build(&Image::default(), false, |b| {
+            b.emit(inst);
+            b.ret(Reg::PARAMS);
+        });
+        assert!(error.is_err_and(|error| error.to_string().contains(problem)), "{inst:?}");
+    }
+}
+
+#[test]
+fn a_loop_too_long_for_its_offset_wraps_then_compares_then_jumps() {
+    let image = Image::default();
+    let longest = build(&image, false, |b| sum(b, 32_766)).unwrap();
+    assert_eq!(names(&longest.code[32_768..]), ["add", "for.loop", "return1"]);
+    let long = build(&image, false, |b| sum(b, 32_767)).unwrap();
+    assert_eq!(names(&long.code[32_769..]), ["add", "add.imm", "trunc", "br.le", "jump", "return1"]);
+    assert_eq!(Flow::new(&long).loops, [Loop { begin: 2, back_edge: 32_773, hinted: true }]);
+}
+
+#[test]
+fn each_block_of_a_metered_body_pays_for_itself() {
+    let image = Image::default();
+    let body = build(&image, true, |b| sum(b, 1)).unwrap();
+    let charges: Vec<_> = body.code.iter().filter(|inst| inst.op == Op::Charge).map(Inst::bc).collect();
+    assert_eq!(charges, [1, 3, 1]);
+    assert_eq!(body.code[Flow::new(&body).loops[0].begin].op, Op::Charge);
+}
+
+#[test]
+fn liveness_follows_the_back_edge() {
+    let image = Image::default();
+    let body = build(&image, false, |b| sum(b, 1)).unwrap();
+    let flow = Flow::new(&body);
+    let live = |pc| Liveness::new(&body, &flow).live_before(&body, &flow, pc).iter().collect::<Vec<_>>();
+    assert_eq!((live(0), live(2), live(5)), (vec![1], vec![1, 2, 3], vec![2]));
+}
+
+#[test]
+fn a_recursive_struct_is_laid_out_as_in_go() {
+    let image = Image::default();
+    let mut types = image.types();
+    let node = types.declare("main.node", "node", "main");
+    let field = |name: &str, ty| ShapeField {
+        name: image.string(name.as_bytes()),
+        pkg_path: Str::EMPTY,
+        tag: Str::EMPTY,
+        ty,
+        embedded: false,
+    };
+    let (flag, next) = (types.intern(Shape::Basic(Kind::Bool)), types.intern(Shape::Pointer(node)));
+    let (end, pair) = (types.intern(Shape::Struct(Vec::new())), types.intern(Shape::Array(2, node)));
+    let underlying = types.intern(Shape::Struct(vec![field("A", flag), field("B", next), field("C", end)]));
+    types.define(node, underlying);
+    drop(types);
+    assert_eq!(underlying.string.as_str(), "struct { A bool; B *main.node; C struct {} }");
+    assert_eq!((node.size, node.fields[1].offset, node.leaves.len(), pair.size), (24, 8, 2, 48));
+    let pattern = image.layout_of(&pair).pattern;
+    assert_eq!((pattern.period, pattern.bits[0], pair.in_memory()), (3, 0b010, true));
+}
