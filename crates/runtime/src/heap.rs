@@ -16,7 +16,7 @@ pub use mark::Marker;
 use pages::{PAGE, Page, Pages};
 
 /// The least that is allocated between two collections.
-const MIN_BUDGET: usize = 8 << 20;
+const MIN_BUDGET: usize = 4 << 20;
 
 /// Where a class looks for its next run.
 #[derive(Default)]
