@@ -319,7 +319,10 @@ impl<'a> Machine<'a> {
     }
 
     fn load_calldata_tail(&mut self) {
-        let calldata = self.interpreter.input.input.as_bytes_memory(&self.interpreter.memory);
+        // The range of an empty input may lie outside memory, where revm must not be asked for it.
+        let input = Some(&self.interpreter.input.input).filter(|input| !input.is_empty());
+        let bytes = input.map(|input| input.as_bytes_memory(&self.interpreter.memory));
+        let calldata = bytes.as_deref().unwrap_or_default();
         let tail_start = calldata.len().saturating_sub(32);
         self.calldata_len = calldata.len() as u64;
         self.calldata_tail_start = tail_start as u64;

@@ -188,3 +188,12 @@ fn threads_share_code_compiled_in_the_background() {
     });
     assert_eq!(engine.stats().contracts, 1);
 }
+
+#[test]
+fn a_call_with_no_input_reads_zeroes() {
+    let code = assemble(
+        "CALLDATASIZE @outer JUMPI 0 CALLDATALOAD 7 ADD 0 MSTORE 32 0 RETURN
+         outer: 32 0 0 0 ADDRESS GAS STATICCALL 32 0 RETURN",
+    );
+    assert_eq!(Rig::new(&code, SpecId::OSAKA).output(&[1]), words(&[U256::from(7)]));
+}
