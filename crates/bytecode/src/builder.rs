@@ -12,7 +12,6 @@ mod memory;
 
 use rustc_hash::FxHashMap;
 
-pub use arithmetic::BinOp;
 pub use calls::Window;
 pub use control::{Cond, Label};
 pub use memory::{Address, LocalId};

@@ -24,7 +24,7 @@ pub use body::{
     Access, AccessKind, Body, CATCH_WORDS, CallProfile, CallSite, Catch, HEADER_SLOTS, IndirectSite, Local,
     MAX_LOCALS_BYTES, Pos,
 };
-pub use builder::{Address, BinOp, BuildError, Builder, Cond, Label, LocalId, Operand, Window};
+pub use builder::{Address, BuildError, Builder, Cond, Label, LocalId, Operand, Window};
 pub use descriptor::{
     ChanDir, Field, InterfaceMethod, Itab, Kind, Leaf, MAX_LEAVES, Method, Scalar, Type, flag,
 };

@@ -169,7 +169,7 @@ impl Scheduler {
 
 /// The bottom frame of every goroutine.
 unsafe extern "C" fn run_goroutine(ctx: *mut u8) {
-    // SAFETY: `enter_goroutine` passes the context. Whoever made the goroutine gave it a function value and
+    // SAFETY: `give_stack` passes the context. Whoever made the goroutine gave it a function value and
     // its slots. They go on the register stack, where the collector sees them and no destructor is needed.
     unsafe {
         let ctx = &mut *ctx.cast::<Ctx>();

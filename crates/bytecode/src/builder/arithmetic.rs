@@ -3,9 +3,6 @@
 use super::{Builder, Operand};
 use crate::{Inst, Op, Reg, Width};
 
-/// An operation on two 64-bit registers, named by its register form: `Op::Add`, `Op::FMul` and so on.
-pub type BinOp = Op;
-
 fn commutes(op: Op) -> bool {
     matches!(op, Op::Add | Op::Mul | Op::And | Op::Or | Op::Xor | Op::FAdd | Op::FMul)
 }
@@ -16,8 +13,9 @@ impl Builder {
         self.emit(Inst::new(op, 0, dst.0, src.0, 0));
     }
 
-    /// `dst = lhs op rhs`. A narrow result still needs [`trunc`](Self::trunc).
-    pub fn binary(&mut self, op: BinOp, dst: Reg, lhs: impl Into<Operand>, rhs: impl Into<Operand>) {
+    /// `dst = lhs op rhs`, where `op` is the register form, such as `Op::Add`.
+    /// A narrow result still needs [`trunc`](Self::trunc).
+    pub fn binary(&mut self, op: Op, dst: Reg, lhs: impl Into<Operand>, rhs: impl Into<Operand>) {
         let (lhs, rhs) = match (lhs.into(), rhs.into()) {
             (constant @ Operand::Const(_), other) if commutes(op) => (other, constant),
             both => both,

@@ -50,10 +50,6 @@ fn returning_slice(signature: Signature) -> Signature {
     Signature { results: SLICE[..].into(), ..signature }
 }
 
-fn nth(first: Reg, index: usize) -> Reg {
-    Reg(first.0.wrapping_add(index as u16))
-}
-
 fn build(role: u8, func: Ref<Func>, ty: &Type, callee: &Signature) -> Result<Body, BuildError> {
     let mut code = Builder::new(func, Pos::default());
     let results = match role {
@@ -76,14 +72,14 @@ fn slot_scalar(scalar: Scalar) -> Scalar {
 
 fn load_slots(code: &mut Builder, scalars: &[Scalar], first: Reg, slots: Address) {
     for (index, &scalar) in scalars.iter().enumerate() {
-        code.load(slot_scalar(scalar), nth(first, index), slots.plus(8 * index), Access::default());
+        code.load(slot_scalar(scalar), first + index, slots.plus(8 * index), Access::default());
     }
 }
 
 /// The slots must be zero, since a `float32` fills only half of one.
 fn store_slots(code: &mut Builder, scalars: &[Scalar], first: Reg, slots: Address) {
     for (index, &scalar) in scalars.iter().enumerate() {
-        code.store(slot_scalar(scalar), nth(first, index), slots.plus(8 * index), Access::default());
+        code.store(slot_scalar(scalar), first + index, slots.plus(8 * index), Access::default());
     }
 }
 
@@ -112,7 +108,7 @@ fn forward(code: &mut Builder, callee: &Signature) -> Reg {
     let (method, data) = (capture(code, 0), capture(code, 1));
     let window = code.window(1 + callee.params.len());
     code.moves(window.arguments, data, 1);
-    code.moves(nth(window.arguments, 1), Reg(1), callee.params.len());
+    code.moves(window.arguments + 1, Reg(1), callee.params.len());
     code.call_closure(window, method, callee.clone().with_data_word())
 }
 
@@ -129,11 +125,11 @@ fn unbind(code: &mut Builder, receiver: &Type, own: &Signature) -> Option<Reg> {
             code.local_address(window.arguments, copy);
             for (index, leaf) in receiver.leaves.iter().enumerate() {
                 let place = Address::at(window.arguments).plus(leaf.offset as usize);
-                code.store(leaf.scalar, nth(Reg(1), index), place, Access::default());
+                code.store(leaf.scalar, Reg::PARAMS + index, place, Access::default());
             }
         }
     }
-    code.moves(nth(window.arguments, 1), nth(Reg(1), taken), own.params.len() - taken);
+    code.moves(window.arguments + 1, Reg::PARAMS + taken, own.params.len() - taken);
     Some(code.call_closure(window, method, callee))
 }
 
@@ -154,7 +150,7 @@ fn receive(code: &mut Builder, own: &Signature) -> Option<Reg> {
 
     let window = code.window(4);
     code.moves(window.arguments, slots, 1);
-    code.moves(nth(window.arguments, 1), values, 3);
+    code.moves(window.arguments + 1, values, 3);
     code.call_closure(window, pack, words(1, 1));
 
     let results = code.alloc(own.results.len());
