@@ -53,10 +53,10 @@ fn nanoseconds_per_iteration(control_instructions: usize) -> Result<f64> {
     assemble(&mut builder, control_instructions);
     image.define(builder.finish(false)?);
     let mut context = Context::new(Program::new(image, Tiering::Off), Config::default())?;
-    let start = Instant::now();
+    let (start, mut slots) = (Instant::now(), [ITERATIONS]);
     // SAFETY: the function is this image's, and takes one integer.
-    let results = unsafe { context.call(func.address(), &[ITERATIONS]) }.map_err(|stop| stop.to_string())?;
-    if results[0] != ITERATIONS * (ITERATIONS - 1) / 2 {
+    unsafe { context.call(func.address(), &mut slots) }.map_err(|stop| stop.to_string())?;
+    if slots[0] != ITERATIONS * (ITERATIONS - 1) / 2 {
         return Err("the loop gave a wrong sum".into());
     }
     Ok(start.elapsed().as_secs_f64() * 1e9 / ITERATIONS as f64)

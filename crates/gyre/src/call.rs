@@ -3,7 +3,7 @@
 use std::task::Waker;
 
 use gyre_bytecode::{Func, Leaf, MAX_LEAVES, Ref, Type};
-use gyre_runtime::{Call, Ctx, Progress};
+use gyre_runtime::{Call, Ctx, Progress, Stop};
 use smallvec::SmallVec;
 
 use crate::host::Bridge;
@@ -149,100 +149,147 @@ impl Callee {
     }
 }
 
-/// A call that has begun. It must be resumed until it ends, or abandoned.
-pub(crate) struct OpenCall {
-    call: Call,
+/// The registers of one call, which hold its arguments and then its results.
+struct Exchange {
     ty: Option<Ref<Type>>,
+    slots: Slots,
     /// Where the results that live in memory go. They are pinned meanwhile.
     in_memory: Vec<u64>,
 }
 
-impl OpenCall {
-    /// # Safety
-    /// `callee` must belong to `ctx`, and this must be the thread's own stack.
+impl Exchange {
     #[inline(always)]
-    pub unsafe fn start(
-        ctx: &mut Ctx,
-        callee: Callee,
-        arguments: &impl Arguments,
-    ) -> Result<OpenCall, Error> {
-        Bridge::unpin_released(ctx);
-        // SAFETY: the caller vouches for the same things.
-        let attempt = |ctx: &mut Ctx| unsafe { OpenCall::try_start(ctx, callee, arguments) };
-        match attempt(ctx) {
-            // Nothing is collected during a conversion, so garbage may be what took the room.
-            Err(Error::OutOfMemory) => {
-                ctx.collect();
-                attempt(ctx)
-            }
-            outcome => outcome,
-        }
+    fn new(callee: Callee) -> Exchange {
+        Exchange { ty: callee.ty, slots: Slots::new(), in_memory: Vec::new() }
     }
 
-    /// # Safety
-    /// As for [`start`](Self::start).
     #[inline(always)]
-    unsafe fn try_start(
-        ctx: &mut Ctx,
-        callee: Callee,
-        arguments: &impl Arguments,
-    ) -> Result<OpenCall, Error> {
-        let (types, results) = callee.ty.as_ref().map_or((&[][..], &[][..]), |ty| (&ty.params, &ty.results));
-        let (conversion, scratch, mut slots) = (Conversion::new(0), Scratch::default(), Slots::new());
+    fn write(&mut self, ctx: &mut Ctx, arguments: &impl Arguments) -> Result<(), Error> {
+        Bridge::unpin_released(ctx);
+        self.try_write(ctx, arguments).or_else(|error| self.write_again(ctx, arguments, error))
+    }
+
+    /// Nothing is collected during a conversion, so garbage may be what took the room.
+    #[cold]
+    fn write_again(&mut self, ctx: &mut Ctx, arguments: &impl Arguments, error: Error) -> Result<(), Error> {
+        let Error::OutOfMemory = error else { return Err(error) };
+        self.slots.clear();
+        self.in_memory.clear();
+        ctx.collect();
+        self.try_write(ctx, arguments)
+    }
+
+    #[inline(always)]
+    fn try_write(&mut self, ctx: &mut Ctx, arguments: &impl Arguments) -> Result<(), Error> {
+        let Exchange { ty, slots, in_memory } = self;
+        let (types, results) = ty.as_ref().map_or((&[][..], &[][..]), |ty| (&ty.params, &ty.results));
+        let (conversion, scratch) = (Conversion::new(0), Scratch::default());
         let mut parameters =
-            Parameters { ctx, conversion, types, written: 0, unflushed: None, scratch, slots: &mut slots };
+            Parameters { ctx, conversion, types, written: 0, unflushed: None, scratch, slots };
         arguments.write(&mut parameters)?;
         parameters.flush();
         if parameters.written != types.len() {
             return Err(out_of_order());
         }
-        let mut in_memory = Vec::new();
-        for &ty in results.iter().filter(|ty| ty.in_memory()) {
-            let address = allocate(ctx, ty)?;
-            in_memory.push(address);
-            slots.push(address);
+        let mut result_slots = 0;
+        for &ty in results {
+            if ty.in_memory() {
+                let address = allocate(ctx, ty)?;
+                in_memory.push(address);
+                slots.push(address);
+            } else {
+                result_slots += ty.leaves.len();
+            }
         }
-        // SAFETY: the caller vouches for the function, and the slots were laid out from its type.
-        let call = unsafe { ctx.start(callee.closure, &slots) }.map_err(|stop| Bridge::error(ctx, stop))?;
+        (slots.len()..result_slots).for_each(|_| slots.push(0));
         in_memory.iter().for_each(|&address| ctx.pin(address));
-        Ok(OpenCall { call, ty: callee.ty, in_memory })
+        Ok(())
     }
 
-    /// Runs Go code until the call ends or, given a `task` to wake, until it has to wait. `data` is what host
-    /// functions see as the store's.
     #[inline(always)]
-    pub fn resume<R: Results>(
-        &self,
-        ctx: &mut Ctx,
-        data: *mut (),
-        task: Option<&Waker>,
-    ) -> Option<Result<R, Error>> {
-        let outer_data = std::mem::replace(&mut Bridge::of(ctx).data, data);
-        let outcome = match ctx.resume(self.call, task) {
-            Ok(Progress::Pending) => return None,
-            Ok(Progress::Done(slots)) => {
-                let conversion = Conversion::new(Bridge::of(ctx).budget);
+    fn read<R: Results>(&self, ctx: &mut Ctx, outcome: Result<(), Box<Stop>>) -> Result<R, Error> {
+        let results = match outcome {
+            Ok(()) => {
+                let (conversion, scratch) = (Conversion::new(Bridge::of(ctx).budget), Scratch::default());
                 let types = self.ty.as_ref().map_or(&[][..], |ty| &ty.results);
-                let (in_memory, scratch) = (&self.in_memory, Scratch::default());
-                R::read(&mut Returned { ctx, conversion, types, slots: &slots, in_memory, scratch })
+                let Exchange { slots, in_memory, .. } = self;
+                R::read(&mut Returned { ctx, conversion, types, slots, in_memory, scratch })
             }
-            Err(stop) => Err(Bridge::error(ctx, stop)),
+            Err(stop) => Err(Bridge::error(ctx, *stop)),
         };
+        self.unpin(ctx);
+        results
+    }
+
+    #[inline(always)]
+    fn unpin(&self, ctx: &mut Ctx) {
         self.in_memory.iter().for_each(|&address| ctx.unpin(address));
-        Bridge::of(ctx).data = outer_data;
-        Some(outcome)
+    }
+}
+
+/// Runs `work` with `data` as what host functions see as the store's.
+#[inline(always)]
+fn lending<T, R>(ctx: &mut Ctx, data: &mut T, work: impl FnOnce(&mut Ctx) -> R) -> R {
+    let outer = std::mem::replace(&mut Bridge::of(ctx).data, std::ptr::from_mut(data).cast());
+    let result = work(ctx);
+    Bridge::of(ctx).data = outer;
+    result
+}
+
+/// An asynchronous call that has begun. It must be resumed until it ends, or abandoned.
+pub(crate) struct OpenCall {
+    call: Call,
+    exchange: Exchange,
+}
+
+impl OpenCall {
+    /// # Safety
+    /// As for [`call`].
+    pub unsafe fn start(
+        ctx: &mut Ctx,
+        callee: Callee,
+        arguments: &impl Arguments,
+    ) -> Result<OpenCall, Error> {
+        let mut exchange = Exchange::new(callee);
+        exchange.write(ctx, arguments)?;
+        // SAFETY: the caller vouches for the function, and the slots were laid out from its type.
+        let call = unsafe { ctx.start(callee.closure, &exchange.slots) }.map_err(|stop| {
+            exchange.unpin(ctx);
+            Bridge::error(ctx, stop)
+        })?;
+        Ok(OpenCall { call, exchange })
+    }
+
+    /// Runs Go code until the call ends, or has to wait and will wake `task`.
+    pub fn resume<T, R: Results>(
+        &mut self,
+        ctx: &mut Ctx,
+        data: &mut T,
+        task: &Waker,
+    ) -> Option<Result<R, Error>> {
+        lending(ctx, data, |ctx| {
+            let outcome = match ctx.resume(self.call, Some(task)) {
+                Ok(Progress::Pending) => return None,
+                Ok(Progress::Done(results)) => {
+                    self.exchange.slots.copy_from_slice(&results);
+                    Ok(())
+                }
+                Err(stop) => Err(Box::new(stop)),
+            };
+            Some(self.exchange.read(ctx, outcome))
+        })
     }
 
     pub fn abandon(self, ctx: &mut Ctx) {
         ctx.abandon(self.call);
-        self.in_memory.iter().for_each(|&address| ctx.unpin(address));
+        self.exchange.unpin(ctx);
     }
 }
 
 /// Makes a whole call, blocking the thread while every goroutine waits.
 ///
 /// # Safety
-/// As for [`OpenCall::start`].
+/// `callee` must belong to `ctx`, and this must be the thread's own stack.
 #[inline(always)]
 pub(crate) unsafe fn call<T, R: Results>(
     ctx: &mut Ctx,
@@ -250,7 +297,11 @@ pub(crate) unsafe fn call<T, R: Results>(
     callee: Callee,
     arguments: &impl Arguments,
 ) -> Result<R, Error> {
-    // SAFETY: the caller vouches for the same things.
-    let call = unsafe { OpenCall::start(ctx, callee, arguments) }?;
-    call.resume(ctx, std::ptr::from_mut(data).cast(), None).expect("with no task, the call runs to its end")
+    let mut exchange = Exchange::new(callee);
+    exchange.write(ctx, arguments)?;
+    lending(ctx, data, |ctx| {
+        // SAFETY: the caller vouches for the function, and the slots were laid out from its type.
+        let outcome = unsafe { ctx.call(callee.closure, &mut exchange.slots) };
+        exchange.read(ctx, outcome)
+    })
 }

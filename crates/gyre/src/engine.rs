@@ -59,16 +59,18 @@ impl Config {
     }
 }
 
-/// What linkers and stores share: settings, and the thread that keeps deadlines. It is cheap to make and to clone.
+/// What linkers and stores share: settings, the thread that keeps deadlines, and a few MiB at most that dropped
+/// stores leave to new ones. It is cheap to make and to clone.
 #[derive(Clone, Debug, Default)]
 pub struct Engine {
     pub(crate) config: Config,
     pub(crate) watchdog: Watchdog,
+    pub(crate) spaces: gyre_runtime::SpacePool,
 }
 
 impl Engine {
     /// An engine with other settings than the default ones.
     pub fn new(config: Config) -> Engine {
-        Engine { config, watchdog: Watchdog::default() }
+        Engine { config, ..Engine::default() }
     }
 }

@@ -160,7 +160,12 @@ impl<T> Store<T> {
         let (max_memory, gc_stress) = (self.limits.heap_bytes, self.engine.config.gc_stress);
         let mut context = Context::new(
             program.vm.clone(),
-            gyre_runtime::Config { host: Host::default(), max_memory, gc_stress },
+            gyre_runtime::Config {
+                host: Host::default(),
+                max_memory,
+                gc_stress,
+                spaces: self.engine.spaces.clone(),
+            },
         )?;
         let may = |capability| program.linkage.capabilities.contains(capability);
         *context.host() = Host {
@@ -185,7 +190,7 @@ impl<T> Store<T> {
     }
 
     /// Makes an outermost call, within the timeout.
-    #[inline]
+    #[inline(always)]
     fn timed<R>(&mut self, call: impl FnOnce(&mut Ctx, &mut T) -> Result<R, Error>) -> Result<R, Error> {
         self.set_alarm()?;
         let outcome =
@@ -216,10 +221,10 @@ impl<T> Store<T> {
         let mut guard = Unfinished { store: self, call: Some(call) };
         std::future::poll_fn(|task| {
             let Unfinished { store, call } = &mut guard;
-            let (Some(open), Some(ctx)) = (call.as_ref(), store.context.as_deref_mut()) else {
+            let (Some(open), Some(ctx)) = (call.as_mut(), store.context.as_deref_mut()) else {
                 return Poll::Pending;
             };
-            let Some(outcome) = open.resume(ctx, (&raw mut store.data).cast(), Some(task.waker())) else {
+            let Some(outcome) = open.resume(ctx, &mut store.data, task.waker()) else {
                 return Poll::Pending;
             };
             *call = None;
@@ -238,7 +243,7 @@ impl<T> Store<T> {
     }
 
     /// Tidies up after an outermost call, so that the next starts clean.
-    #[inline]
+    #[inline(always)]
     fn conclude<R>(&mut self, outcome: Result<R, Error>) -> Result<R, Error> {
         let timed_out = self.alarm.take().is_some_and(|alarm| self.engine.watchdog.cancel(alarm));
         let was_interrupted = matches!(outcome, Err(Error::Interrupted));

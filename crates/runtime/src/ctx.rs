@@ -1,4 +1,4 @@
-//! The state of one running program, at the start of its own range of address space:
+//! The state of one running program, at the start of its [`Space`]:
 //!
 //! ```text
 //! Ctx | spill buffer | allocation cursors | globals
@@ -8,6 +8,7 @@ use std::any::{Any, TypeId};
 use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::marker::PhantomPinned;
+use std::mem::ManuallyDrop;
 use std::ops::{ControlFlow, Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
@@ -19,9 +20,9 @@ use crate::collect::Watched;
 use crate::heap::Heap;
 use crate::interface::ItabCache;
 use crate::map::SlotShapes;
-use crate::mapping::{Mapping, physical_memory};
 use crate::scheduler::Scheduler;
 use crate::signal::Signal;
+use crate::space::{Space, SpacePool, Wear};
 use crate::stack::StackPool;
 use crate::trace::ProgramCounters;
 use crate::{Frame, Host, Interrupter};
@@ -85,6 +86,7 @@ pub struct Config {
     pub max_memory: Option<usize>,
     /// Collects at every allocation, to find faults.
     pub gc_stress: bool,
+    pub spaces: SpacePool,
 }
 
 #[repr(C)]
@@ -137,19 +139,13 @@ pub struct Ctx {
 
 /// Owns a [`Ctx`].
 pub struct Context {
-    memory: Mapping,
+    space: ManuallyDrop<Space>,
+    pool: SpacePool,
 }
 
 impl Context {
     pub fn new(executor: Arc<dyn Executor>, config: Config) -> io::Result<Context> {
-        let memory = Mapping::new(offset::GLOBALS + MAX_GLOBALS_BYTES)?;
-        memory.prefer_huge_pages(0, false);
-        let ctx = memory.start as *mut Ctx;
-        // Twice the limit leaves room for fragmentation.
-        let reserve =
-            config.max_memory.map_or(usize::MAX, |bytes| bytes.saturating_add(8 << 20).saturating_mul(2));
-        let heap =
-            Heap::new(reserve.min(physical_memory()), memory.start + offset::cursor(0), config.gc_stress)?;
+        let space = config.spaces.take(config.max_memory)?;
         let state = Ctx {
             stack_limit: AtomicUsize::new(0),
             exit_fp: 0,
@@ -168,10 +164,10 @@ impl Context {
             no_pointers: executor.image().no_pointers(),
             all_pointers: executor.image().all_pointers(),
             image: executor.image(),
-            heap,
+            heap: Heap::new(&space, config.gc_stress),
             scheduler: Scheduler::default(),
-            stacks: StackPool::default(),
-            signal: Signal::new(memory.start + offset::STACK_LIMIT),
+            stacks: StackPool::new(space.stack()),
+            signal: Signal::new(space.context() + offset::STACK_LIMIT),
             watched: Watched::default(),
             itabs: ItabCache::default(),
             slot_shapes: SlotShapes::default(),
@@ -183,9 +179,9 @@ impl Context {
             executor,
             _shared: PhantomPinned,
         };
-        // SAFETY: the mapping is new, aligned to a page and larger than a `Ctx`.
-        unsafe { ctx.write(state) };
-        Ok(Context { memory })
+        // SAFETY: the space is unused, and begins with a page-aligned part that is larger than a `Ctx`.
+        unsafe { (space.context() as *mut Ctx).write(state) };
+        Ok(Context { space: ManuallyDrop::new(space), pool: config.spaces })
     }
 }
 
@@ -193,7 +189,7 @@ impl Deref for Context {
     type Target = Ctx;
     fn deref(&self) -> &Ctx {
         // SAFETY: `new` put a `Ctx` there.
-        unsafe { &*(self.memory.start as *const Ctx) }
+        unsafe { &*(self.space.context() as *const Ctx) }
     }
 }
 
@@ -201,15 +197,25 @@ impl DerefMut for Context {
     #[inline]
     fn deref_mut(&mut self) -> &mut Ctx {
         // SAFETY: `new` put a `Ctx` there.
-        unsafe { &mut *(self.memory.start as *mut Ctx) }
+        unsafe { &mut *(self.space.context() as *mut Ctx) }
     }
 }
 
 impl Drop for Context {
     fn drop(&mut self) {
         self.signal.close();
-        // SAFETY: `new` put a `Ctx` there, and `close` has stopped other threads from reaching it.
-        unsafe { (self.memory.start as *mut Ctx).drop_in_place() };
+        self.heap.clear_cursors();
+        let wear = Wear {
+            globals: self.image().globals_size(),
+            stack: self.stacks.granted,
+            heap: self.heap.extent(),
+        };
+        // SAFETY: `new` put a `Ctx` there, and `close` has stopped other threads from reaching it. After it has
+        // gone, nothing refers to the space.
+        unsafe {
+            (self.space.context() as *mut Ctx).drop_in_place();
+            self.pool.give_back(ManuallyDrop::take(&mut self.space), wear);
+        }
     }
 }
 

@@ -6,14 +6,15 @@
 mod mark;
 mod pages;
 
-use std::io;
-
 use gyre_bytecode::{Pattern, Ref, SIZE_CLASSES};
 use rustc_hash::FxHashMap;
 
 use mark::MarkBits;
 pub use mark::Marker;
 use pages::{PAGE, Page, Pages};
+
+use crate::offset;
+use crate::space::Space;
 
 /// The least that is allocated between two collections.
 const MIN_BUDGET: usize = 4 << 20;
@@ -56,20 +57,29 @@ pub struct Heap {
 }
 
 impl Heap {
-    pub fn new(reserve: usize, cursors: usize, stress: bool) -> io::Result<Heap> {
-        let pages = Pages::new(reserve)?;
-        let marks = MarkBits::new(pages.capacity())?;
-        let (classes, statistics) = Default::default();
-        Ok(Heap {
-            pages,
-            marks,
-            classes,
-            cursors,
+    pub fn new(space: &Space, stress: bool) -> Heap {
+        Heap {
+            pages: Pages::new(space.heap()),
+            marks: MarkBits::new(space.marks()),
+            classes: FxHashMap::default(),
+            cursors: space.context() + offset::cursor(0),
             stress,
             budget: MIN_BUDGET,
             percent: Some(100),
-            statistics,
-        })
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// The bytes from its base that have ever been used.
+    pub fn extent(&self) -> usize {
+        self.pages.table.len() * PAGE
+    }
+
+    pub fn clear_cursors(&mut self) {
+        for (number, _) in std::mem::take(&mut self.classes) {
+            // SAFETY: `cursor` points into the context's table.
+            unsafe { *self.cursor(number) = [0, 0] };
+        }
     }
 
     /// Whether allocating `bytes` more should collect first.
@@ -173,11 +183,8 @@ impl Heap {
         let (bytes, objects) = self.unused();
         self.statistics.earlier += std::mem::take(&mut self.statistics.fresh) - bytes;
         self.statistics.objects -= objects;
-        for (number, _) in std::mem::take(&mut self.classes) {
-            // SAFETY: `cursor` points into the context's table.
-            unsafe { *self.cursor(number) = [0, 0] };
-        }
-        self.marks.clear(self.pages.table.len() * PAGE);
+        self.clear_cursors();
+        self.marks.clear(self.extent());
         Marker::new(&self.pages, &mut self.marks)
     }
 

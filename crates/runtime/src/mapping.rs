@@ -1,6 +1,7 @@
 //! Ranges of address space. They read as zero, and a page costs memory only once it is touched.
 
 use std::io;
+use std::ops::Range;
 
 pub struct Mapping {
     pub start: usize,
@@ -24,14 +25,14 @@ impl Mapping {
         self.start + self.len
     }
 
-    /// Asks for huge pages, or for none, from `offset` on. It is only a hint.
+    /// Asks for huge pages, or for none, at these offsets. It is only a hint.
     #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-    pub fn prefer_huge_pages(&self, offset: usize, huge: bool) {
+    pub fn prefer_huge_pages(&self, offsets: Range<usize>, huge: bool) {
         #[cfg(target_os = "linux")]
-        if offset < self.len {
+        if offsets.end <= self.len {
             let advice = if huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE };
             // SAFETY: the range is this mapping's, and the advice changes no contents.
-            unsafe { libc::madvise((self.start + offset) as *mut _, self.len - offset, advice) };
+            unsafe { libc::madvise((self.start + offsets.start) as *mut _, offsets.len(), advice) };
         }
     }
 }

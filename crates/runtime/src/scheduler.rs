@@ -5,6 +5,7 @@
 
 mod blocking;
 mod calls;
+mod direct;
 mod timers;
 
 use std::collections::VecDeque;
@@ -51,6 +52,7 @@ pub(crate) struct Goroutine {
     reason: (usize, usize),
     /// It gets a stack when it first runs.
     stack: Option<Stack>,
+    /// 0 until it first runs.
     sp: usize,
     registers_top: usize,
     pub activation: usize,
@@ -59,7 +61,7 @@ pub(crate) struct Goroutine {
     /// How many times pre-emption is being held off.
     pub holds: u32,
     closure: u64,
-    /// Its arguments, and then its results. They are copied to its stack for the call.
+    /// Its arguments, with room for its results, until they are copied to its stack.
     slots: SmallVec<[u64; 4]>,
     /// The host is waiting for its results.
     called_by_host: bool,
@@ -83,7 +85,7 @@ impl Goroutine {
 pub(crate) struct Scheduler {
     pub goroutines: Vec<Goroutine>,
     free: Vec<u32>,
-    /// A goroutine that has ended, but waits on its stack to become the host's next call.
+    /// A goroutine that has ended, and keeps its stack for the host's next call.
     spare: Option<u32>,
     made: u64,
     /// The goroutine whose state the context holds.
@@ -98,6 +100,8 @@ pub(crate) struct Scheduler {
     awaiting_threads: usize,
     /// Something has happened that the host's call must look at.
     host_needed: bool,
+    /// The outermost call is [direct](direct), and has not yet switched back to the thread's stack.
+    can_return: bool,
     calls: calls::Calls,
     timers: timers::Timers,
     workers: blocking::Workers,
@@ -157,6 +161,7 @@ impl Scheduler {
             for range in goroutine
                 .stack
                 .iter()
+                .filter(|_| goroutine.sp != 0)
                 .flat_map(|stack| stack.live_ranges(goroutine.sp, goroutine.registers_top))
             {
                 // SAFETY: the range is part of a stack that is mapped.
@@ -167,36 +172,23 @@ impl Scheduler {
     }
 }
 
-/// The bottom frame of every goroutine.
+/// The bottom frame of a goroutine.
 unsafe extern "C" fn run_goroutine(ctx: *mut u8) {
     // SAFETY: `give_stack` passes the context. Whoever made the goroutine gave it a function value and
     // its slots. They go on the register stack, where the collector sees them and no destructor is needed.
     unsafe {
         let ctx = &mut *ctx.cast::<Ctx>();
-        loop {
-            let (origin, count) = (ctx.registers_top, ctx.scheduler.running().slots.len());
-            let call = |ctx: &mut Ctx| {
-                let (slots, goroutine) = (ctx.registers_top, ctx.scheduler.running());
-                for (index, slot) in goroutine.slots.iter_mut().enumerate() {
-                    slots.add(index).write_volatile(std::mem::take(slot));
-                }
-                let closure = goroutine.closure;
-                ctx.registers_top = slots.add(count);
-                ctx.executor().call(ctx, closure, slots);
-                for (index, slot) in ctx.scheduler.running().slots.iter_mut().enumerate() {
-                    *slot = slots.add(index).read_volatile();
-                }
-            };
-            if origin.wrapping_add(count) <= ctx.registers_limit {
-                call(ctx)
-            } else {
-                ctx.with_register_room(count, call)
+        let count = ctx.scheduler.running().slots.len();
+        ctx.with_register_room(count, |ctx| {
+            let (slots, goroutine) = (ctx.registers_top, ctx.scheduler.running());
+            for (index, slot) in goroutine.slots.drain(..).enumerate() {
+                slots.add(index).write_volatile(slot);
             }
-            ctx.registers_top = origin;
-            if !(ctx.deliver_results() && ctx.stand_by()) {
-                ctx.end_goroutine()
-            }
-        }
+            let closure = goroutine.closure;
+            ctx.registers_top = slots.add(count);
+            ctx.executor().call(ctx, closure, slots);
+            ctx.finish_goroutine(std::slice::from_raw_parts(slots, count));
+        });
     }
 }
 
@@ -208,7 +200,11 @@ impl Ctx {
             scheduler.goroutines.push(Goroutine { generation: 1, ..Goroutine::default() });
             scheduler.goroutines.len() as u32 - 1
         });
-        self.begin_goroutine(index, closure, slots)
+        let id = self.begin_goroutine(index, closure, slots);
+        // SAFETY: a closure begins with the address of its function.
+        let results = unsafe { Ref::<Func>::from_address(*(closure as *const u64)) }.signature.results.len();
+        self.scheduler.goroutines[index as usize].slots.resize(slots.len().max(results), 0);
+        id
     }
 
     #[inline(always)]
@@ -217,11 +213,8 @@ impl Ctx {
         scheduler.made += 1;
         let goroutine = &mut scheduler.goroutines[index as usize];
         (goroutine.number, goroutine.state, goroutine.closure) = (scheduler.made, State::Parked, closure);
-        // SAFETY: a closure begins with the address of its function.
-        let results = unsafe { Ref::<Func>::from_address(*(closure as *const u64)) }.signature.results.len();
         // There are few, so this beats a call to `memcpy`.
         slots.iter().for_each(|&slot| goroutine.slots.push(slot));
-        (slots.len()..results).for_each(|_| goroutine.slots.push(0));
         if scheduler.alive() > 1 {
             self.signal.start_ticker();
         }
@@ -372,20 +365,23 @@ impl Ctx {
             return None;
         }
         let index = self.scheduler.take_runnable()?;
-        if self.scheduler.goroutines[index as usize].stack.is_none() && !self.give_stack(index) {
+        if self.scheduler.goroutines[index as usize].sp == 0 && !self.give_stack(index) {
             return None;
         }
         Some(self.load_goroutine(index))
     }
 
     fn give_stack(&mut self, index: u32) -> bool {
-        let large = self.scheduler.goroutines[index as usize].called_by_host;
-        let Some(stack) = self.has_room(0, false).then(|| self.stacks.take(large)).flatten() else {
+        let Goroutine { called_by_host: large, ref mut stack, .. } =
+            self.scheduler.goroutines[index as usize];
+        let Some(stack) =
+            stack.take().or_else(|| self.has_room(0, false).then(|| self.stacks.take(large))?)
+        else {
             self.record_stop(self.out_of_memory().into_stop());
             self.discard_goroutine(index);
             return false;
         };
-        // SAFETY: the stack is new.
+        // SAFETY: nothing runs on the stack.
         let sp = unsafe { arch::prepare(stack.origin(), run_goroutine, std::ptr::from_mut(self).cast()) };
         let goroutine = &mut self.scheduler.goroutines[index as usize];
         (goroutine.sp, goroutine.registers_top, goroutine.stack) = (sp, stack.origin(), Some(stack));

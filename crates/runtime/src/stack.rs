@@ -104,6 +104,7 @@ impl Stack {
     }
 
     /// Where both stacks begin.
+    #[inline(always)]
     pub fn origin(&self) -> usize {
         self.machine.first.room.end
     }
@@ -113,8 +114,10 @@ impl Stack {
     }
 
     /// Whether it has used enough memory to be worth returning to the system.
+    #[inline(always)]
     pub fn has_grown(&self) -> bool {
         self.machine.first.granted + self.registers.first.granted > 8 * FIRST_GRANT
+            || self.registers.depth > 0
     }
 
     #[inline(always)]
@@ -138,54 +141,41 @@ const fn block_size(room: usize) -> usize {
     (RED_ZONE + 2 * room).next_multiple_of(64 << 10)
 }
 
+pub(crate) const LARGE_BLOCK: usize = block_size(LARGE_ROOM);
+
 pub(crate) struct StackPool {
     mappings: Vec<Mapping>,
     /// The starts of free ordinary blocks.
     free: Vec<usize>,
-    /// The one large block, once it is mapped, and whether it is free.
-    large: Option<(usize, bool)>,
+    /// The start of the one large block, which is in the store's own space.
+    large: usize,
+    is_large_free: bool,
     /// The bytes granted to all stacks.
     pub granted: usize,
     pub max_stack: usize,
 }
 
-impl Default for StackPool {
-    fn default() -> StackPool {
-        StackPool {
-            mappings: Vec::new(),
-            free: Vec::new(),
-            large: None,
-            granted: 0,
-            max_stack: DEFAULT_MAX_STACK,
-        }
-    }
-}
-
 impl StackPool {
-    fn map(&mut self, bytes: usize) -> Option<usize> {
-        let mapping = Mapping::new(bytes).ok()?;
-        mapping.prefer_huge_pages(0, false);
-        self.mappings.push(mapping);
-        self.mappings.last().map(|mapping| mapping.start)
+    pub fn new(large: usize) -> StackPool {
+        let (mappings, free) = Default::default();
+        StackPool { mappings, free, large, is_large_free: true, granted: 0, max_stack: DEFAULT_MAX_STACK }
+    }
+
+    fn take_block(&mut self) -> Option<usize> {
+        if self.free.is_empty() {
+            let (blocks, size) = (8 << self.mappings.len().min(7), block_size(SMALL_ROOM));
+            let mapping = Mapping::new(blocks * size).ok()?;
+            mapping.prefer_huge_pages(0..mapping.len, false);
+            self.free.extend((0..blocks).rev().map(|index| mapping.start + index * size));
+            self.mappings.push(mapping);
+        }
+        self.free.pop()
     }
 
     pub fn take(&mut self, prefer_large: bool) -> Option<Stack> {
-        if prefer_large && self.large.is_none() {
-            self.large = self.map(block_size(LARGE_ROOM)).map(|start| (start, true));
-        }
-        let stack = match &mut self.large {
-            Some((start, free @ true)) if prefer_large => {
-                *free = false;
-                Stack::in_block(*start, LARGE_ROOM)
-            }
-            _ => {
-                if self.free.is_empty() {
-                    let (blocks, size) = (4 << self.mappings.len().min(8), block_size(SMALL_ROOM));
-                    let start = self.map(blocks * size)?;
-                    self.free.extend((0..blocks).rev().map(|index| start + index * size));
-                }
-                Stack::in_block(self.free.pop()?, SMALL_ROOM)
-            }
+        let stack = match prefer_large && std::mem::take(&mut self.is_large_free) {
+            true => Stack::in_block(self.large, LARGE_ROOM),
+            false => Stack::in_block(self.take_block()?, SMALL_ROOM),
         };
         self.granted += 2 * FIRST_GRANT;
         Some(stack)
@@ -200,10 +190,7 @@ impl StackPool {
             // SAFETY: the block is this stack's, and its goroutine is gone.
             unsafe { discard(start, block_size(room)) };
         }
-        match &mut self.large {
-            Some((large, free)) if *large == start => *free = true,
-            _ => self.free.push(start),
-        }
+        if start == self.large { self.is_large_free = true } else { self.free.push(start) }
     }
 }
 
@@ -269,7 +256,7 @@ impl Ctx {
             let Ok(memory) = Mapping::new(red_zone + (FIRST_SEGMENT << (2 * chain.depth).min(8))) else {
                 return Err(self.out_of_memory());
             };
-            memory.prefer_huge_pages(0, chain.depth > 1);
+            memory.prefer_huge_pages(0..memory.len, chain.depth > 1);
             let room = memory.start + red_zone..memory.end();
             chain.later.push(Segment { room, granted: 0, left_at: 0, _memory: Some(memory) });
         }

@@ -130,7 +130,9 @@ impl Bridge {
 
 /// `host.Call`. It holds nothing with a destructor while it waits, as the runtime requires.
 fn dispatch(ctx: &mut Ctx, function: usize, frame: GoAny) -> Result<(), Fault> {
-    let mut is_done = ctx.try_on_thread_stack(|ctx| begin(ctx, function, frame))??;
+    // A flag beside the result keeps that in one register.
+    let mut is_done = true;
+    ctx.try_on_thread_stack(|ctx| begin(ctx, function, frame).map(|done| is_done = done))??;
     while !is_done {
         ctx.await_waker("host call");
         is_done = ctx.try_on_thread_stack(|ctx| resume(ctx, frame))??;

@@ -316,10 +316,10 @@ impl<'a> Place<'a> {
         if itab == 0 {
             return Ok(None);
         }
-        // SAFETY: the one function of an `error`'s itab is `Error`, which takes the data word.
-        let outcome =
-            unsafe { self.ctx.call(*((itab as usize + Itab::method_offset(0)) as *const u64), &[data]) };
-        let text = outcome.map_err(|stop| Bridge::error(self.ctx, stop))?;
+        let mut text = [data, 0];
+        // SAFETY: the one function of an `error`'s itab is `Error`, which takes the data word and returns a string.
+        unsafe { self.ctx.call(*((itab as usize + Itab::method_offset(0)) as *const u64), &mut text) }
+            .map_err(|stop| Bridge::error(self.ctx, *stop))?;
         Ok(Some(GoStr { ptr: text[0] as *const u8, len: text[1] as usize }.to_lossy()))
     }
 }

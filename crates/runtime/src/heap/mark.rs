@@ -1,26 +1,24 @@
 //! Marking. Any word may be offered: one that points into no span is ignored.
 
-use std::io;
 use std::ops::Range;
 
 use super::pages::{PAGE, Page, Pages};
-use crate::mapping::Mapping;
 
 /// One bit for each word of the heap, set at the start of a marked object. Offsets count from the heap's base.
-pub struct MarkBits(Mapping);
+pub struct MarkBits(Range<usize>);
 
 /// The bytes of heap that one word of bits covers.
 const COVERED: usize = 64 * 8;
 
 impl MarkBits {
-    pub fn new(heap_bytes: usize) -> io::Result<MarkBits> {
-        Mapping::new(heap_bytes / 64 + PAGE).map(MarkBits)
+    pub fn new(memory: Range<usize>) -> MarkBits {
+        MarkBits(memory)
     }
 
     #[inline(always)]
     fn words(&mut self) -> &mut [u64] {
-        // SAFETY: the mapping is this value's own, and reads as zero where untouched.
-        unsafe { std::slice::from_raw_parts_mut(self.0.start as *mut u64, self.0.len / 8) }
+        // SAFETY: the store's space sets this range aside for its marks.
+        unsafe { std::slice::from_raw_parts_mut(self.0.start as *mut u64, self.0.len() / 8) }
     }
 
     #[inline(always)]

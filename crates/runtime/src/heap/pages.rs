@@ -1,15 +1,12 @@
 //! The heap's pages: which span each belongs to, and which are free.
 
-use std::io;
 use std::ops::Range;
 
 use gyre_bytecode::{MAX_SMALL_SIZE, Pattern, Ref};
 
-use crate::mapping::{Mapping, discard};
+use crate::mapping::discard;
 
 pub const PAGE: usize = 8 << 10;
-/// A small program stays on small pages, so that it touches little memory.
-const HUGE_PAGES_FROM: usize = 1 << 20;
 
 #[derive(Clone, Copy, Default)]
 pub struct Page {
@@ -27,7 +24,7 @@ pub struct Page {
 }
 
 pub struct Pages {
-    memory: Mapping,
+    memory: Range<usize>,
     /// One for each page that has ever been used.
     pub table: Vec<Page>,
     pub in_use: usize,
@@ -38,16 +35,8 @@ pub struct Pages {
 }
 
 impl Pages {
-    pub fn new(mut reserve: usize) -> io::Result<Pages> {
-        // A limit on address space may allow less.
-        let memory = loop {
-            match Mapping::new(reserve.next_multiple_of(1 << 20)) {
-                Err(_) if reserve > 64 << 20 => reserve /= 2,
-                result => break result?,
-            }
-        };
-        memory.prefer_huge_pages(HUGE_PAGES_FROM, true);
-        Ok(Pages { memory, table: Vec::new(), in_use: 0, free: Vec::new(), first_fit: [0; 32] })
+    pub fn new(memory: Range<usize>) -> Pages {
+        Pages { memory, table: Vec::new(), in_use: 0, free: Vec::new(), first_fit: [0; 32] }
     }
 
     #[inline(always)]
@@ -57,7 +46,7 @@ impl Pages {
 
     /// In bytes. It leaves room at the end, as the marker may scan a slot that hangs over its span.
     pub fn capacity(&self) -> usize {
-        self.memory.len - MAX_SMALL_SIZE
+        self.memory.len() - MAX_SMALL_SIZE
     }
 
     /// Makes a span of `count` pages, and returns its first.

@@ -10,6 +10,7 @@ use std::task::Waker;
 use smallvec::SmallVec;
 
 use super::State;
+use super::direct::Direct;
 use crate::{Ctx, Fault, GoroutineId, Limit, Stop, arch};
 
 /// How deeply calls between the host and Go may nest, as each level uses the thread's stack.
@@ -19,7 +20,7 @@ type Results = SmallVec<[u64; 4]>;
 
 /// A call from the host that has begun. It must be resumed to its end, or abandoned.
 #[derive(Clone, Copy, Debug)]
-pub struct Call(GoroutineId);
+pub struct Call(pub(super) GoroutineId);
 
 pub enum Progress {
     /// The result slots. What they point to lasts until Go code next runs, unless it is pinned.
@@ -31,7 +32,7 @@ pub enum Progress {
 #[derive(Default)]
 pub(super) struct Calls {
     /// Outermost first, each with its results once it has returned.
-    open: Vec<(GoroutineId, Option<Results>)>,
+    pub open: Vec<(GoroutineId, Option<Results>)>,
     stop: Option<Stop>,
 }
 
@@ -42,26 +43,47 @@ impl Calls {
 }
 
 impl Ctx {
-    /// Calls a function value, and runs goroutines until it returns. The results fill the first slots.
+    /// Calls a function value, and runs goroutines until it returns. The results replace the arguments. What
+    /// they point to lasts until Go code next runs, unless it is pinned.
     ///
     /// # Safety
     /// As for [`start`](Self::start).
-    pub unsafe fn call(&mut self, closure: u64, arguments: &[u64]) -> Result<Results, Stop> {
-        // SAFETY: the caller vouches for the arguments.
-        let call = unsafe { self.start(closure, arguments) }?;
-        match self.resume(call, None)? {
-            Progress::Done(results) => Ok(results),
-            Progress::Pending => unreachable!("without a task, `resume` blocks"),
+    #[inline(always)]
+    pub unsafe fn call(&mut self, closure: u64, slots: &mut [u64]) -> Result<(), Box<Stop>> {
+        // SAFETY: the caller vouches for the function and its slots.
+        unsafe {
+            match self.call_directly(closure, slots) {
+                Direct::Returned => Ok(()),
+                Direct::Suspended(call) => self.complete(call, slots),
+                Direct::Refused => self.call_by_scheduler(closure, slots),
+            }
         }
+    }
+
+    /// # Safety
+    /// As for [`start`](Self::start).
+    #[inline(never)]
+    unsafe fn call_by_scheduler(&mut self, closure: u64, slots: &mut [u64]) -> Result<(), Box<Stop>> {
+        // SAFETY: the caller vouches for the function and its slots.
+        let call = unsafe { self.start(closure, slots) }?;
+        self.complete(call, slots)
+    }
+
+    #[inline(never)]
+    fn complete(&mut self, call: Call, slots: &mut [u64]) -> Result<(), Box<Stop>> {
+        let Progress::Done(results) = self.resume(call, None)? else {
+            unreachable!("without a task, `resume` blocks")
+        };
+        slots.copy_from_slice(&results);
+        Ok(())
     }
 
     /// Begins a call on a new goroutine. This must run on the thread's own stack.
     ///
     /// # Safety
-    /// `closure` must be a function value of this store, or the address of a `Func`, and `arguments` its
-    /// parameter slots.
-    #[inline]
-    pub unsafe fn start(&mut self, closure: u64, arguments: &[u64]) -> Result<Call, Stop> {
+    /// `closure` must be a function value of this store, or the address of a `Func`, and `slots` must begin with its
+    /// arguments and have room for its results.
+    pub unsafe fn start(&mut self, closure: u64, slots: &[u64]) -> Result<Call, Stop> {
         assert!(!self.scheduler.on_goroutine_stack());
         if self.scheduler.calls.open.len() >= MAX_NESTING {
             return Err(self.stack_overflow());
@@ -70,8 +92,8 @@ impl Ctx {
             return Err(Fault::nil().into_stop());
         }
         let id = match self.scheduler.spare.take() {
-            Some(index) => self.begin_goroutine(index, closure, arguments),
-            None => self.new_goroutine(closure, arguments),
+            Some(index) => self.begin_goroutine(index, closure, slots),
+            None => self.new_goroutine(closure, slots),
         };
         self.scheduler.goroutines[id.index as usize].called_by_host = true;
         self.scheduler.calls.open.push((id, None));
@@ -172,37 +194,41 @@ impl Ctx {
         }
     }
 
-    /// The current goroutine has returned. If the host called it, this hands its results over and says so.
-    #[inline(always)]
-    pub(super) fn deliver_results(&mut self) -> bool {
+    /// Ends the current goroutine, whose function has returned `results`.
+    ///
+    /// # Safety
+    /// As for [`raise`](Self::raise).
+    pub(super) unsafe fn finish_goroutine(&mut self, results: &[u64]) -> ! {
         let (id, scheduler) = (self.current_goroutine(), &mut self.scheduler);
-        if !scheduler.running().called_by_host {
-            return false;
+        if scheduler.running().called_by_host {
+            if let Some((_, wanted)) = scheduler.calls.open.iter_mut().rfind(|(root, _)| *root == id) {
+                *wanted = Some(results.into());
+            }
+            scheduler.host_needed = true;
+            if self.keep_as_spare() {
+                // SAFETY: the host's call left the thread's stack pointer, and nothing resumes this stack.
+                unsafe { arch::switch(&mut 0, self.scheduler.thread_sp) };
+            }
         }
-        let slots = std::mem::take(&mut scheduler.running().slots);
-        if let Some((_, results)) = scheduler.calls.open.iter_mut().rfind(|(root, _)| *root == id) {
-            *results = Some(slots);
-        }
-        scheduler.host_needed = true;
-        // The next call from the host is goroutine 1 again, if there is no other.
-        scheduler.made *= u64::from(scheduler.alive() > 1);
-        true
+        // SAFETY: the caller vouches for the frames.
+        unsafe { self.end_goroutine() }
     }
 
-    /// Ends the current goroutine, but keeps its stack for the host's next call, and returns true as that
-    /// call. It returns false at once if one is kept already, or the stack has memory to give back.
+    /// Ends the current goroutine, which the host called, but keeps its stack for the next such call. It
+    /// declines if one is kept already, or if the stack has memory to give back.
     #[inline(always)]
-    pub(super) fn stand_by(&mut self) -> bool {
-        if self.scheduler.spare.is_some() || self.scheduler.current_stack().has_grown() {
+    pub(super) fn keep_as_spare(&mut self) -> bool {
+        let scheduler = &mut self.scheduler;
+        // The next call from the host is goroutine 1 again, if there is no other.
+        scheduler.made *= u64::from(scheduler.alive() > 1);
+        if scheduler.spare.is_some() || scheduler.current_stack().has_grown() {
             return false;
         }
-        self.save_goroutine();
-        let goroutine = self.scheduler.running();
+        let goroutine = scheduler.running();
         (goroutine.state, goroutine.generation) = (State::Dead, goroutine.next_generation());
-        let saved = &raw mut goroutine.sp;
-        self.scheduler.spare = self.scheduler.current.take();
-        // SAFETY: `drive` left the thread's stack pointer, and this frame holds nothing of the old call.
-        unsafe { arch::switch(saved, self.scheduler.thread_sp) };
+        (goroutine.sp, goroutine.activation, goroutine.exit_fp) = (0, 0, 0);
+        goroutine.local = Default::default();
+        scheduler.spare = scheduler.current.take();
         true
     }
 
@@ -218,15 +244,14 @@ impl Ctx {
     }
 
     /// Runs `work`, which must not unwind, on the thread's own stack.
-    #[inline]
-    pub(crate) fn switch_to_thread_stack(&mut self, work: impl FnOnce(&mut Ctx)) {
+    #[inline(always)]
+    pub(crate) fn switch_to_thread_stack(&mut self, mut work: impl FnMut(&mut Ctx)) {
         let thread_sp = std::mem::take(&mut self.scheduler.thread_sp);
         if thread_sp == 0 {
             return work(self);
         }
         let saved = &raw mut self.scheduler.running().sp;
-        let mut work = Some(work);
-        let mut run = || work.take().into_iter().for_each(|work| work(self));
+        let mut run = || work(self);
         let (entry, argument) = arch::erase(&mut run);
         // SAFETY: nothing uses the thread's stack below where `switch` left it.
         unsafe { arch::call_on(saved, thread_sp, entry, argument) };
@@ -235,15 +260,21 @@ impl Ctx {
 
     /// Runs `work` on the thread's own stack, where it may go deep, unwind, hold what it likes and
     /// [`call`](Self::call) Go. It must not park. Nothing is collected there except during such a call.
-    #[inline]
+    #[inline(always)]
     pub fn try_on_thread_stack<R>(&mut self, work: impl FnOnce(&mut Ctx) -> R) -> Result<R, Fault> {
         if self.may_collect && self.scheduler.on_goroutine_stack() {
             self.collect_if_due();
         }
-        let mut outcome = None;
-        self.switch_to_thread_stack(|ctx| outcome = Some(catch_unwind(AssertUnwindSafe(|| work(ctx)))));
+        let (mut work, mut outcome, mut panic) = (Some(work), None, None);
+        self.switch_to_thread_stack(|ctx| {
+            let run = AssertUnwindSafe(|| outcome = work.take().map(|work| work(ctx)));
+            panic = catch_unwind(run).err();
+        });
         self.may_collect = false;
-        outcome.expect("the work ran").map_err(|payload| Stop::RustPanic(payload).into())
+        match panic {
+            Some(payload) => Err(Stop::RustPanic(payload).into()),
+            None => Ok(outcome.expect("the work ran")),
+        }
     }
 
     /// As [`try_on_thread_stack`](Self::try_on_thread_stack), but a Rust panic stops the program at once.

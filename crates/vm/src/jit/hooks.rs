@@ -191,6 +191,7 @@ unsafe fn call_with<const SLOTS: usize>(ctx: &mut Ctx, func: Ref<Func>) {
 /// # Safety
 /// `enter` must be the back end's stub, and `code` its translation of a graph with these parameters (after the
 /// closure) and results.
+#[inline(always)]
 pub unsafe fn enter(
     ctx: &mut Ctx,
     (enter, code): (usize, usize),

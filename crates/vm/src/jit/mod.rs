@@ -179,6 +179,7 @@ impl Jit {
 
     /// # Safety
     /// As for [`hooks::enter`].
+    #[inline(always)]
     unsafe fn enter(
         &self,
         ctx: &mut Ctx,
