@@ -7,6 +7,7 @@
 mod arithmetic;
 mod assemble;
 mod calls;
+mod charges;
 mod control;
 mod memory;
 

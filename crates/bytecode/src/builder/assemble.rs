@@ -9,7 +9,7 @@ use crate::verify::verify;
 use crate::{Access, Body, Catch, Counting, HEADER_SLOTS, Inst, Local, Op, Reg, Scalar, VerifyError};
 
 impl Builder {
-    /// Finishes the body. In a `metered` one, each block first pays for its instructions.
+    /// Finishes the body. A `metered` one pays for its instructions ahead of running them.
     pub fn finish(mut self, metered: bool) -> Result<Body, BuildError> {
         self.unreachable();
         let landing = self.emit_landing();
@@ -43,12 +43,12 @@ impl Builder {
         Some(start)
     }
 
-    fn bound(&self, label: Label) -> Option<usize> {
+    pub(super) fn bound(&self, label: Label) -> Option<usize> {
         self.labels[label.0 as usize]
     }
 
     /// The labels that the instruction at `index` can jump to.
-    fn jumps(&self, index: usize) -> &[Label] {
+    pub(super) fn jumps(&self, index: usize) -> &[Label] {
         let pending = &self.code[index];
         match pending.inst.op {
             Op::Switch => &self.tables[pending.inst.bc() as usize],
@@ -92,16 +92,6 @@ impl Builder {
             }
         }
         Ok(plan)
-    }
-
-    fn charge(&self, plan: &mut [Step]) {
-        let mut cost = 0;
-        for (step, pending) in plan.iter_mut().zip(&self.code).rev() {
-            cost += u32::from(step.kept && pending.inst.op != Op::HintLoop);
-            if step.starts_block {
-                step.charge = std::mem::take(&mut cost);
-            }
-        }
     }
 
     /// The pc at which each pending instruction starts, once every branch reaches its target.
@@ -202,11 +192,11 @@ fn resolve_last(code: &mut [Inst], target: usize) {
 
 /// What becomes of one pending instruction.
 #[derive(Clone, Copy, Default)]
-struct Step {
-    kept: bool,
-    starts_block: bool,
+pub(super) struct Step {
+    pub kept: bool,
+    pub starts_block: bool,
     /// The fuel to charge before it.
-    charge: u32,
+    pub charge: u32,
     /// It is a branch that needs a 32-bit offset.
     long: bool,
 }

@@ -3,8 +3,10 @@
 mod asynchronous;
 mod calls;
 mod failures;
+mod fuel;
 mod limits;
 mod linking;
+mod reuse;
 mod sandbox;
 mod values;
 
