@@ -12,6 +12,7 @@ use std::sync::mpsc;
 
 use anyhow::{Result, bail, ensure};
 use gyre_evm::Engine;
+use indicatif::{ProgressBar, ProgressStyle};
 use revm::database::{CacheState, State};
 use revm::primitives::{Address, B256, alloy_primitives::U64};
 use revm::{Context, ExecuteCommitEvm, MainBuilder, MainContext};
@@ -73,6 +74,9 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
     }
     let (engine, next) = (args.tier.engine(), AtomicUsize::new(0));
     let (mut passed, mut failed, mut skipped) = (0, 0, 0);
+    // It is drawn on standard error, and only if that is a terminal.
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {msg}, {eta} left")?;
+    let progress = ProgressBar::new(files.len() as u64).with_style(style);
     std::thread::scope(|scope| {
         let workers = std::thread::available_parallelism().map_or(1, usize::from).min(files.len());
         for sender in vec![sender; workers] {
@@ -80,16 +84,21 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<ExitCode> {
             let engine = &engine;
             scope.spawn(move || unclaimed.try_for_each(|file| sender.send(run_file(engine, file))));
         }
-        for outcome in outcomes.into_iter().flatten() {
-            match outcome {
-                Outcome::Passed => passed += 1,
-                Outcome::Skipped => skipped += 1,
-                Outcome::Failed(why) => {
-                    failed += 1;
-                    writeln!(out, "FAIL {why}")?;
+        for file in outcomes {
+            for outcome in file {
+                match outcome {
+                    Outcome::Passed => passed += 1,
+                    Outcome::Skipped => skipped += 1,
+                    Outcome::Failed(why) => {
+                        failed += 1;
+                        progress.suspend(|| writeln!(out, "FAIL {why}").and_then(|()| out.flush()))?;
+                    }
                 }
             }
+            progress.set_message(format!("{passed} passed, {failed} failed"));
+            progress.inc(1);
         }
+        progress.finish_and_clear();
         writeln!(out, "{passed} passed, {failed} failed, {skipped} skipped")
     })?;
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
