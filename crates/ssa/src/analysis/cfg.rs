@@ -28,6 +28,7 @@ impl Graph {
         let mut seen = self.block_table(false);
         let mut order = Vec::with_capacity(self.blocks.len());
         let mut stack = Vec::with_capacity(self.blocks.len());
+        seen[Self::ENTRY] = true;
         stack.push((Self::ENTRY, self[Self::ENTRY].end.edges.len()));
         while let Some((block, left)) = stack.last_mut() {
             if *left == 0 {

@@ -7,6 +7,7 @@ mod loops;
 mod memory;
 mod random;
 mod scalar;
+mod text;
 
 use crate::passes::run_pass;
 use crate::*;
