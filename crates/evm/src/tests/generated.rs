@@ -1,4 +1,7 @@
 //! Property tests. `GYRE_EVM_CASES` sets how many programs each one tries, and `GYRE_EVM_SEED` which.
+//! With `GYRE_EVM_NATIVE_ONE_IN`, only so few of them are compiled to machine code too.
+
+use std::hash::BuildHasher;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -8,15 +11,18 @@ use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 use revm::ExecuteEvm;
 use revm::bytecode::opcode as op;
 use revm::primitives::hardfork::SpecId;
+use rustc_hash::FxBuildHasher;
 
 use super::assembler::assemble;
 use super::generator::{program, word};
 use super::harness::{Rig, call, plain, words};
 
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().expect(name))
+}
+
 /// Runs a property on `1 / divisor` of the cases that are asked for. A failure is shrunk, and printed.
 pub fn for_all<S: Strategy>(divisor: u64, strategy: S, property: impl Fn(S::Value)) {
-    let setting =
-        |name, default| std::env::var(name).map_or(default, |text| text.parse::<u64>().expect(name));
     let mut runner = TestRunner::new(Config {
         cases: setting("GYRE_EVM_CASES", 100).div_ceil(divisor) as u32,
         rng_seed: RngSeed::Fixed(setting("GYRE_EVM_SEED", 1)),
@@ -47,7 +53,8 @@ fn calls() -> impl Strategy<Value = Vec<(Vec<u8>, u64)>> {
 }
 
 fn check_calls(code: &[u8], fork: SpecId, calls: &[(Vec<u8>, u64)]) {
-    let mut rig = Rig::new(code, fork);
+    let is_compiled = FxBuildHasher.hash_one(code).is_multiple_of(setting("GYRE_EVM_NATIVE_ONE_IN", 1));
+    let mut rig = if is_compiled { Rig::new(code, fork) } else { Rig::fused_only(code, fork) };
     for (input, gas_limit) in calls {
         rig.check(call(input, *gas_limit));
     }

@@ -55,15 +55,15 @@ pub fn hasty_policy() -> Policy {
     }
 }
 
-fn engines() -> Vec<(&'static str, Engine)> {
+fn policies() -> impl Iterator<Item = (&'static str, Policy)> {
     let (fused, native) = (Policy::for_tier(Tier::Fused), Policy::for_tier(Tier::Native));
-    let policies = [
+    [
         ("fused", fused),
         ("fused, in short slices, after a cold start", Policy { steps_per_byte: 1, slice: 150, ..fused }),
         ("unspecialised native", Policy { hot_gas: None, slice: 1 << 40, ..native }),
         ("specialised native", hasty_policy()),
-    ];
-    policies.map(|(name, policy)| (name, Engine::with_policy(Config::default(), policy))).into()
+    ]
+    .into_iter()
 }
 
 /// One contract, on revm and on every tier.
@@ -78,8 +78,18 @@ impl Rig {
     }
 
     pub fn with(build: impl Fn() -> Plain) -> Self {
-        let tiers = engines().into_iter().map(|(name, engine)| (name, engine.wrap(build()))).collect();
-        Self { revm: build(), tiers }
+        Self::on(policies(), build)
+    }
+
+    /// Leaves out native code, whose compilation takes nearly all of a small program's time.
+    pub fn fused_only(code: &[u8], fork: SpecId) -> Self {
+        Self::on(policies().filter(|(_, policy)| !policy.is_eager), || plain(code, fork))
+    }
+
+    fn on(policies: impl Iterator<Item = (&'static str, Policy)>, build: impl Fn() -> Plain) -> Self {
+        let tiers = policies
+            .map(|(name, policy)| (name, Engine::with_policy(Config::default(), policy).wrap(build())));
+        Self { revm: build(), tiers: tiers.collect() }
     }
 
     pub fn change(&mut self, change: impl Fn(&mut Plain)) {
