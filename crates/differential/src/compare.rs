@@ -20,9 +20,11 @@ enum Mode {
 
 const INTERPRETED: Mode = Mode::Gyre("--jit=off");
 const CHECKED: Mode = Mode::Gyre("--jit=off --overflow=panic");
+/// This much fuel runs out about halfway through a file.
+const STARVED: Mode = Mode::Gyre("--jit=off --fuel=300000");
 
 /// Each reference, with the modes that must agree with it.
-const GROUPS: [(Mode, &[Mode]); 2] = [
+const GROUPS: [(Mode, &[Mode]); 3] = [
     (
         INTERPRETED,
         &[
@@ -36,6 +38,7 @@ const GROUPS: [(Mode, &[Mode]); 2] = [
         CHECKED,
         &[Mode::Gyre("--jit=eager --overflow=panic --gc-stress"), Mode::Gyre("--jit=loops --overflow=panic")],
     ),
+    (STARVED, &[Mode::Gyre("--jit=eager --fuel=300000")]),
 ];
 
 #[derive(PartialEq)]
@@ -93,7 +96,8 @@ impl Runner {
                 (first..seeds.end).take(PROGRAMS_PER_FILE).map(Program::generate).collect();
             for (reference, others) in GROUPS {
                 let expected = self.run(reference, &programs)?;
-                let complete = expected.succeeded && expected.text.lines().count() == programs.len();
+                let complete = expected.succeeded && expected.text.lines().count() == programs.len()
+                    || reference == STARVED && expected.text.contains("out of fuel");
                 for &mode in others.iter().filter(|&&mode| mode != Mode::Go || self.go.is_some()) {
                     if self.run(mode, &programs)? != expected || !complete {
                         return self.isolate([reference, mode], programs).map(Some);
