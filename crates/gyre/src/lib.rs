@@ -82,6 +82,10 @@ pub use source::{Source, SourceFile};
 pub use store::{AsStore, Store};
 pub use value::{Arguments, FromGo, GoType, Results, ToGo};
 
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;
+
 /// What the code that `GoStruct` writes needs. Nothing here is stable.
 #[doc(hidden)]
 pub mod __derive {
