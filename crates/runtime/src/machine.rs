@@ -1,11 +1,15 @@
 //! The natives through which bundled Go code drives the scheduler and ends the program.
 
-use gyre_bytecode::Native;
+use gyre_bytecode::{Func, Native, Pos, Ref, Str};
 
-use crate::{CatchPoint, Ctx, Fault, GoStr, GoroutineId, Stop, Stream, natives};
+use crate::{CatchPoint, Ctx, Fault, Frame, GoStr, GoroutineId, Stop, Stream, natives};
 
-fn go(ctx: &mut Ctx, closure: u64) -> Result<(), Fault> {
-    ctx.spawn(closure).map(|goroutine| ctx.ready(goroutine))
+fn go(ctx: &mut Ctx, closure: u64, func: Ref<Func>, file: Str, line: u32) -> Result<(), Fault> {
+    let (goroutine, parent) = (ctx.spawn(closure)?, ctx.scheduler.running().number);
+    ctx.scheduler.goroutines[goroutine.index as usize].creator =
+        Some((Frame { func, pos: Pos { file, line } }, parent));
+    ctx.ready(goroutine);
+    Ok(())
 }
 
 fn switch(ctx: &mut Ctx, to: GoroutineId) {

@@ -96,6 +96,7 @@ macro_rules! same_layout {
 same_layout! {
     [] ();
     [] GoStr;
+    [] gyre_bytecode::Str;
     [] GoAny;
     [T] GoSlice<T>;
     [] crate::GoroutineId;

@@ -18,7 +18,7 @@ pub use calls::{Call, Progress};
 use crate::chan::Waiters;
 use crate::heap::Marker;
 use crate::stack::Stack;
-use crate::{Ctx, Fault, GoStr, Limit, Stop, arch};
+use crate::{Ctx, Fault, Frame, GoStr, Limit, Stop, arch};
 
 /// Names a goroutine. It stays safe to use after the goroutine has ended.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -47,6 +47,8 @@ pub(crate) struct Goroutine {
     generation: u32,
     /// As traces show it.
     pub number: u64,
+    /// The `go` statement that made it, and the number of the goroutine that ran that.
+    pub creator: Option<(Frame, u64)>,
     pub state: State,
     /// The address and length of a static string: why it is parked.
     reason: (usize, usize),

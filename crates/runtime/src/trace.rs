@@ -115,6 +115,10 @@ impl Ctx {
             let arguments = if func.signature.params.is_empty() { "" } else { "..." };
             let _ = writeln!(text, "{name}({arguments})\n\t{}:{}", pos.file, pos.line);
         }
+        if let Some((Frame { func, pos }, parent)) = goroutine.creator {
+            let _ =
+                writeln!(text, "created by {} in goroutine {parent}\n\t{}:{}", func.name, pos.file, pos.line);
+        }
         text
     }
 }

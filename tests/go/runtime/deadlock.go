@@ -15,4 +15,6 @@ func main() {
 // expect stderr: fatal error: all goroutines are asleep - deadlock!
 // expect stderr: goroutine 1 [chan receive]:
 // expect stderr: deadlock.go:12
+// expect stderr: created by main.main in goroutine 1
+// expect stderr: deadlock.go:11
 // expect exit: 2

@@ -28,8 +28,9 @@ struct Saved {
 
 impl Emitter<'_> {
     pub(super) fn go(&mut self, call: ExprId) {
+        let (creator, gyre_bytecode::Pos { file, line }) = (self.func.address() as usize, self.code.pos());
         let func = self.thunk(call, "gowrap");
-        self.runtime("spawn", slots![func]);
+        self.runtime("spawn", slots![func, creator, file, line as usize]);
     }
 
     pub(super) fn defer(&mut self, call: ExprId) {
