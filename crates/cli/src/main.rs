@@ -57,7 +57,7 @@ enum Command {
     Explain(explain::Args),
     /// Run, test and time EVM bytecode
     #[cfg(feature = "evm")]
-    #[command(subcommand)]
+    #[command(subcommand, after_help = evm::EXAMPLES)]
     Evm(evm::Command),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -67,6 +67,11 @@ enum Command {
 fn arguments() -> Vec<OsString> {
     let mut args: Vec<OsString> = std::env::args_os().collect();
     let Some(first) = args.get(1).map(|first| first.to_string_lossy().into_owned()) else { return args };
+    // As in `go version`.
+    if first == "version" && !Path::new(&first).exists() {
+        args[1] = "--version".into();
+        return args;
+    }
     let is_ours =
         Command::has_subcommand(&first) || matches!(&*first, "help" | "-h" | "--help" | "-V" | "--version");
     // Any other bare word is more likely a misspelt command, which clap can put right.

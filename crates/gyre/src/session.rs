@@ -13,6 +13,7 @@ use gyre_types::{Checker, PackageId, Type};
 use rustc_hash::FxHashSet;
 
 use crate::call::Callee;
+use crate::load::{bundled_by_name, public_packages};
 use crate::module::Program;
 use crate::{Error, Linker, Source, SourceFile, Store, load};
 
@@ -108,15 +109,6 @@ fn classify(text: &str) -> Option<Item> {
 fn prints(file: &File, tree: &Tree, expr: ExprId) -> bool {
     let ExprKind::Call { func, .. } = tree[expr].kind else { return false };
     ["fmt.Print", "fmt.Fprint"].iter().any(|name| file.source.snippet(tree[func].span).starts_with(name))
-}
-
-/// The bundled package that a name most likely means.
-fn bundled_by_name(name: &str) -> Option<&'static str> {
-    public_packages().filter(|path| load::default_name(path) == name).min_by_key(|path| path.len())
-}
-
-fn public_packages() -> impl Iterator<Item = &'static str> {
-    gyre_stdlib::packages().filter(|path| !path.contains("internal"))
 }
 
 impl Session {

@@ -32,6 +32,7 @@ mod side_table;
 mod types;
 mod universe;
 
+pub use check::nearest;
 pub use checker::{Checker, Rejected};
 pub use constant::{Constant, Integer, Real};
 pub use info::{Function, Info, Initialiser, Instance, Mode, Variables};

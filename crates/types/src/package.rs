@@ -23,6 +23,11 @@ pub trait Importer: Send {
     /// Parses a located package. Called at most once for each, and for a trusted one only when one of its
     /// names is first looked up.
     fn load(&mut self, header: &PackageHeader) -> PackageSource;
+
+    /// The path of a package with this name that could be imported, to suggest.
+    fn path_named(&self, _name: &str) -> Option<String> {
+        None
+    }
 }
 
 /// What is known of a package before it is loaded.

@@ -14,6 +14,12 @@ use std::process::ExitCode;
 use clap::{Subcommand, ValueEnum};
 use gyre_evm::{Config, Engine, Tier};
 
+pub const EXAMPLES: &str = "\
+Examples:
+  gyre evm run 602a5f5260205ff3              run hex, which here returns 42
+  gyre evm run Token.json --input 18160ddd   call a compiler's artefact
+  gyre evm loops Token.json                  list its loops";
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Run bytecode as one transaction

@@ -26,6 +26,27 @@ fn what_follows_the_program_is_its_own() {
 }
 
 #[test]
+fn a_missing_or_misspelt_import_gets_a_hint() {
+    program("json.Valid(nil)")
+        .gyre("a.go")
+        .fails(1, "undefined: json")
+        .fails(1, r#"help: add import "encoding/json""#);
+    assert!(!program("_ = json").gyre("a.go").fails(1, "undefined: json").stderr.contains("import"));
+    for (written, meant) in [("strngs", "strings"), ("json", "encoding/json")] {
+        let project =
+            Project::new(&[("a.go", &format!("package main\nimport _ {written:?}\nfunc main() {{}}"))]);
+        project.gyre("a.go").fails(1, &format!("did you mean {meant:?}?"));
+    }
+}
+
+#[test]
+fn the_version_is_printed() {
+    for command in ["--version", "version"] {
+        Project::new(&[]).gyre(command).prints(concat!("gyre ", env!("CARGO_PKG_VERSION"), "\n"));
+    }
+}
+
+#[test]
 fn the_exit_status_tells_how_the_program_ended() {
     program("os.Exit(7)").gyre("run a.go").fails(7, "");
     program("var m map[int]int; m[0] = 1")

@@ -71,6 +71,15 @@ pub(crate) fn default_name(path: &str) -> &str {
     path.rsplit('/').find(|element| !is_version(element)).unwrap_or(path)
 }
 
+/// The bundled package that a name most likely means.
+pub(crate) fn bundled_by_name(name: &str) -> Option<&'static str> {
+    public_packages().filter(|path| default_name(path) == name).min_by_key(|path| path.len())
+}
+
+pub(crate) fn public_packages() -> impl Iterator<Item = &'static str> {
+    gyre_stdlib::packages().filter(|path| !path.contains("internal"))
+}
+
 pub(crate) fn is_bundled(path: &str) -> bool {
     #[cfg(debug_assertions)]
     if files_under_development(path).is_some() {
@@ -129,5 +138,10 @@ impl Importer for Catalogue {
             package.diagnostics.extend(diagnostics);
         }
         package
+    }
+
+    fn path_named(&self, name: &str) -> Option<String> {
+        let hosted = self.host.keys().filter(|path| default_name(path) == name).min();
+        hosted.cloned().or_else(|| bundled_by_name(name).map(Into::into))
     }
 }

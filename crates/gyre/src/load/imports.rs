@@ -9,7 +9,7 @@ use gyre_syntax::Span;
 use gyre_types::PackageHeader;
 
 use super::files::has_go_files;
-use super::{Entry, LOOSE_FILES, Loader, Origin, Package};
+use super::{Entry, LOOSE_FILES, Loader, Origin, Package, bundled_by_name, public_packages};
 
 pub(super) const USE_GO: &str = "run this program with the go command instead";
 
@@ -154,11 +154,13 @@ impl Loader<'_> {
             self.libraries.extend(place.is_dependency.then(|| path.into()));
             return self.read_package(path, &place.dir, Origin::User, place.version);
         }
+        let near = bundled_by_name(path).or_else(|| gyre_types::nearest(path, public_packages()));
+        let hint = near.map(|near| format!("\n\tdid you mean {near:?}?")).unwrap_or_default();
         Err(match installed {
-            Some(Some(dir)) => format!("package {path} is not in std ({})", dir.display()),
+            Some(Some(dir)) => format!("package {path} is not in std ({}){hint}", dir.display()),
             Some(None) => format!(
                 "package {path} is not bundled with gyre: if it is a standard package, install Go and put it \
-                 on PATH (or set GOROOT), and gyre will load its source"
+                 on PATH (or set GOROOT), and gyre will load its source{hint}"
             ),
             None if self.root_dir.is_none() => format!("cannot find package {path}"),
             None if self.workspace().is_some() => {

@@ -23,7 +23,7 @@ use gyre_types::{PackageHeader, PackageSource};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use catalogue::Catalogue;
-pub(crate) use catalogue::{default_name, is_bundled};
+pub(crate) use catalogue::{bundled_by_name, default_name, is_bundled, public_packages};
 use environment::Environment;
 pub(crate) use files::go_files_in;
 pub use files::read_whole;

@@ -201,7 +201,7 @@ pub(super) fn family(ty: &Type) -> &'static str {
 }
 
 /// The candidate that `wanted` is most likely a misspelling of: about one edit in three letters.
-fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     const MAX_LENGTH: usize = 100;
     let (lower, tolerance) = (wanted.to_lowercase(), wanted.len() / 3);
     candidates

@@ -27,6 +27,8 @@ mod type_expr;
 mod unsafe_builtin;
 mod untyped;
 
+pub use message::nearest;
+
 use std::sync::Arc;
 
 use gyre_syntax::Span;

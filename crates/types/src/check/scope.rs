@@ -1,10 +1,11 @@
 //! Blocks and name look-up. All open blocks share one table, so a look-up costs the same at any depth.
 
-use gyre_syntax::Name;
 use gyre_syntax::ast::Ident;
+use gyre_syntax::{Diagnostic, Name};
 use rustc_hash::FxHashMap;
 
 use super::Unit;
+use super::message::At;
 use crate::{Object, ObjectId, ObjectKind, PackageId, TypeId};
 
 /// A name for an object. A receiver may give a type parameter a name other than its own.
@@ -107,7 +108,13 @@ impl Unit<'_> {
             return fail!(self, ident, "cannot use _ as value or type");
         }
         let found = self.find(ident.name);
-        if found.is_none() && !self.has_failed_dot_import(ident.name) {
+        if found.is_some() || self.has_failed_dot_import(ident.name) {
+            return found;
+        }
+        if let Some(path) = self.missing_import(ident) {
+            let error = Diagnostic::new(ident.id.span(self.tree), message!(self, "undefined: {}", ident));
+            self.report(error.with_help(format!("add import {path:?}")));
+        } else {
             self.report_unknown(ident, message!(self, "undefined: {}", ident), |unit| {
                 let outer = [unit.package, PackageId::UNIVERSE].map(|package| unit.cx[package].scope.keys());
                 let imported = unit.cx.file(unit.file).scope.keys();
@@ -120,7 +127,15 @@ impl Unit<'_> {
                     .collect()
             });
         }
-        found
+        None
+    }
+
+    /// The package that an undefined name stands for, if it is used as one.
+    fn missing_import(&self, ident: Ident) -> Option<String> {
+        let end = ident.id.span(self.tree).end;
+        let file = self.cx.sources().file(end)?;
+        let is_qualifier = file.text().get(file.offset(end)..)?.starts_with('.');
+        is_qualifier.then(|| self.cx.importer.path_named(self.cx.text(ident.name)))?
     }
 
     /// Whether an unknown name may belong to a package that could not be imported.
