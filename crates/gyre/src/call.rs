@@ -15,6 +15,9 @@ type Scratch = [u64; MAX_LEAVES + 1];
 
 type Slots = SmallVec<[u64; 8]>;
 
+/// With the error boxed, a small result stays in registers. Copying it through memory would take a tenth of a call's time.
+pub(crate) type Outcome<R> = Result<R, Box<Error>>;
+
 #[inline(always)]
 fn load(scratch: &Scratch, leaf: Leaf) -> u64 {
     let (width, offset) = (leaf.scalar.width(), leaf.offset as usize);
@@ -207,15 +210,15 @@ impl Exchange {
     }
 
     #[inline(always)]
-    fn read<R: Results>(&self, ctx: &mut Ctx, outcome: Result<(), Box<Stop>>) -> Result<R, Error> {
+    fn read<R: Results>(&self, ctx: &mut Ctx, outcome: Result<(), Box<Stop>>) -> Outcome<R> {
         let results = match outcome {
             Ok(()) => {
                 let (conversion, scratch) = (Conversion::new(Bridge::of(ctx).budget), Scratch::default());
                 let types = self.ty.as_ref().map_or(&[][..], |ty| &ty.results);
                 let Exchange { slots, in_memory, .. } = self;
-                R::read(&mut Returned { ctx, conversion, types, slots, in_memory, scratch })
+                R::read(&mut Returned { ctx, conversion, types, slots, in_memory, scratch }).map_err(Box::new)
             }
-            Err(stop) => Err(Bridge::error(ctx, *stop)),
+            Err(stop) => Err(Bridge::error(ctx, *stop).into()),
         };
         self.unpin(ctx);
         results
@@ -261,12 +264,7 @@ impl OpenCall {
     }
 
     /// Runs Go code until the call ends, or has to wait and will wake `task`.
-    pub fn resume<T, R: Results>(
-        &mut self,
-        ctx: &mut Ctx,
-        data: &mut T,
-        task: &Waker,
-    ) -> Option<Result<R, Error>> {
+    pub fn resume<T, R: Results>(&mut self, ctx: &mut Ctx, data: &mut T, task: &Waker) -> Option<Outcome<R>> {
         lending(ctx, data, |ctx| {
             let outcome = match ctx.resume(self.call, Some(task)) {
                 Ok(Progress::Pending) => return None,
@@ -296,7 +294,7 @@ pub(crate) unsafe fn call<T, R: Results>(
     data: &mut T,
     callee: Callee,
     arguments: &impl Arguments,
-) -> Result<R, Error> {
+) -> Outcome<R> {
     let mut exchange = Exchange::new(callee);
     exchange.write(ctx, arguments)?;
     lending(ctx, data, |ctx| {

@@ -7,7 +7,7 @@ use std::time::{Instant, SystemTime};
 
 use gyre_runtime::{Context, Ctx, Host};
 
-use crate::call::{self, Callee, OpenCall};
+use crate::call::{self, Callee, OpenCall, Outcome};
 use crate::host::Bridge;
 use crate::instance::{Root, foreign_handle};
 use crate::watchdog::Alarm;
@@ -191,10 +191,12 @@ impl<T> Store<T> {
 
     /// Makes an outermost call, within the timeout.
     #[inline(always)]
-    fn timed<R>(&mut self, call: impl FnOnce(&mut Ctx, &mut T) -> Result<R, Error>) -> Result<R, Error> {
+    fn timed<R>(&mut self, call: impl FnOnce(&mut Ctx, &mut T) -> Outcome<R>) -> Result<R, Error> {
         self.set_alarm()?;
-        let outcome =
-            self.context.as_deref_mut().ok_or_else(foreign_handle).and_then(|ctx| call(ctx, &mut self.data));
+        let outcome = match self.context.as_deref_mut() {
+            Some(ctx) => call(ctx, &mut self.data),
+            None => Err(foreign_handle().into()),
+        };
         self.conclude(outcome)
     }
 
@@ -216,7 +218,7 @@ impl<T> Store<T> {
         // SAFETY: the caller vouches for the callee, and a store is never used on a goroutine's stack.
         let call = match self.ctx().and_then(|ctx| unsafe { OpenCall::start(ctx, callee, &arguments) }) {
             Ok(call) => call,
-            Err(error) => return self.conclude(Err(error)),
+            Err(error) => return self.conclude(Err(error.into())),
         };
         let mut guard = Unfinished { store: self, call: Some(call) };
         std::future::poll_fn(|task| {
@@ -244,16 +246,16 @@ impl<T> Store<T> {
 
     /// Tidies up after an outermost call, so that the next starts clean.
     #[inline(always)]
-    fn conclude<R>(&mut self, outcome: Result<R, Error>) -> Result<R, Error> {
+    fn conclude<R>(&mut self, outcome: Outcome<R>) -> Result<R, Error> {
         let timed_out = self.alarm.take().is_some_and(|alarm| self.engine.watchdog.cancel(alarm));
-        let was_interrupted = matches!(outcome, Err(Error::Interrupted));
+        let was_interrupted = outcome.as_ref().is_err_and(|error| matches!(**error, Error::Interrupted));
         if let Some(interrupter) = self.interrupter.as_ref().filter(|_| timed_out || was_interrupted) {
             interrupter.rearm(was_interrupted);
         }
         if let (Err(_), Some(ctx)) = (&outcome, self.context.as_deref_mut()) {
             Bridge::forget_ended_goroutines(ctx);
         }
-        if timed_out && was_interrupted { Err(Error::Timeout) } else { outcome }
+        outcome.map_err(|error| if timed_out && was_interrupted { Error::Timeout } else { *error })
     }
 }
 
@@ -305,6 +307,8 @@ impl<T> AsStore for Caller<'_, T> {
         }
         // SAFETY: the function is this store's, and host functions run on the thread's own stack.
         let outcome = unsafe { call::call(self.ctx, self.data, callee, arguments) };
-        outcome.inspect_err(|error| Bridge::of(self.ctx).final_error = error.if_final())
+        outcome
+            .map_err(|error| *error)
+            .inspect_err(|error| Bridge::of(self.ctx).final_error = error.if_final())
     }
 }

@@ -94,6 +94,7 @@ impl Ctx {
     }
 
     /// Collects if one is due. For places where no Rust frame holds a pointer.
+    #[inline]
     pub(crate) fn collect_if_due(&mut self) {
         if self.heap.is_due(0) {
             self.collect();

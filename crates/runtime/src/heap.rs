@@ -83,6 +83,7 @@ impl Heap {
     }
 
     /// Whether allocating `bytes` more should collect first.
+    #[inline]
     pub fn is_due(&self, bytes: usize) -> bool {
         self.stress || self.percent.is_some() && self.statistics.fresh.saturating_add(bytes) > self.budget
     }

@@ -106,7 +106,7 @@ unsafe fn call(program: &Program, ctx: &mut Ctx, cursor: &mut Cursor) {
                 }
                 program.call_function(ctx, invocation);
             }
-            None => program.call_compiled(ctx, invocation),
+            None => program.call_compiled(ctx, &invocation),
         }
         cursor.advance();
     }

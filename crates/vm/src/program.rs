@@ -123,14 +123,15 @@ impl Program {
             ctx.countdown -= 1;
             match self.resolve(ctx, invocation.func) {
                 Some(body) => interpreter::run(self, ctx, body, invocation),
-                None => self.call_compiled(ctx, invocation),
+                None => self.call_compiled(ctx, &invocation),
             }
         }
     }
 
     /// # Safety
     /// As for [`call_function`](Self::call_function), and [`resolve`](Self::resolve) must have given none.
-    pub(crate) unsafe fn call_compiled(&self, ctx: &mut Ctx, invocation: Invocation) {
+    #[inline(always)]
+    pub(crate) unsafe fn call_compiled(&self, ctx: &mut Ctx, invocation: &Invocation) {
         let exit_fp = ctx.exit_fp;
         // Machine code that is called from the runtime needs a link back to the machine code before it.
         let mut link = Activation::link(ctx);

@@ -51,7 +51,7 @@ pub(crate) trait NativeTier: Send + Sync {
     ///
     /// # Safety
     /// The arguments must suit the function.
-    unsafe fn call(&self, ctx: &mut Ctx, invocation: Invocation);
+    unsafe fn call(&self, ctx: &mut Ctx, invocation: &Invocation);
 
     /// Visits the compiled frames above the stub whose frame pointer is `exit_fp`, innermost first.
     ///

@@ -260,10 +260,10 @@ impl NativeTier for Jit {
         word as usize
     }
 
-    unsafe fn call(&self, ctx: &mut Ctx, invocation: Invocation) {
+    unsafe fn call(&self, ctx: &mut Ctx, invocation: &Invocation) {
         let Func { code, signature, .. } = &*invocation.func;
         // SAFETY: the caller has seen that the function has code, and vouches for the arguments.
-        unsafe { self.enter(ctx, code.load(Relaxed), (&signature.params, &signature.results), invocation) }
+        unsafe { self.enter(ctx, code.load(Relaxed), (&signature.params, &signature.results), *invocation) }
     }
 
     unsafe fn walk(
