@@ -11,7 +11,7 @@ use std::marker::PhantomPinned;
 use std::mem::ManuallyDrop;
 use std::ops::{ControlFlow, Deref, DerefMut};
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use gyre_bytecode::{Func, Image, MAX_GLOBALS_BYTES, Pattern, Ref};
 use rustc_hash::FxHashMap;
@@ -44,6 +44,7 @@ pub mod offset {
     pub const ACTIVATION: usize = offset_of!(Ctx, activation);
     pub const REGISTERS_TOP: usize = offset_of!(Ctx, registers_top);
     pub const FUEL: usize = offset_of!(Ctx, fuel);
+    pub const MARK: usize = offset_of!(Ctx, mark);
     pub const SPILL: usize = size_of::<Ctx>().next_multiple_of(64);
     const CURSORS: usize = SPILL + SPILL_WORDS * 8;
     pub const GLOBALS: usize = CURSORS + MAX_CURSORS * 16;
@@ -104,6 +105,8 @@ pub struct Ctx {
     /// What metered code has left to spend. It is below 2^63.
     pub fuel: u64,
     pub is_metered: bool,
+    /// Where profiled code says that it is. The end of a time slice takes a copy.
+    mark: AtomicUsize,
     /// The back edges and calls until the interpreter's next sample.
     pub countdown: usize,
     /// The catch point of the last throw, until the interpreter takes it.
@@ -154,6 +157,7 @@ impl Context {
             registers_limit: std::ptr::null_mut(),
             fuel: i64::MAX as u64,
             is_metered: false,
+            mark: AtomicUsize::new(0),
             countdown: 1,
             thrown: std::ptr::null(),
             embedder: std::ptr::null_mut(),
@@ -167,7 +171,7 @@ impl Context {
             heap: Heap::new(&space, config.gc_stress),
             scheduler: Scheduler::default(),
             stacks: StackPool::new(space.stack()),
-            signal: Signal::new(space.context() + offset::STACK_LIMIT),
+            signal: Signal::new(space.context()),
             watched: Watched::default(),
             itabs: ItabCache::default(),
             slot_shapes: SlotShapes::default(),
@@ -247,6 +251,13 @@ impl Ctx {
     pub fn state<T: Default + Send + 'static>(&mut self) -> &mut T {
         let state = self.states.entry(TypeId::of::<T>()).or_insert_with(|| Box::<T>::default());
         state.downcast_mut().expect("states are keyed by their type")
+    }
+
+    /// The [mark](offset::MARK) that was set when the last time slice ended, once; or 0.
+    pub fn take_sampled_mark(&self) -> usize {
+        // A panic may have left the marked code without clearing it.
+        self.mark.store(0, Ordering::Relaxed);
+        self.signal.sampled_mark.swap(0, Ordering::Relaxed)
     }
 
     pub fn interrupter(&self) -> Interrupter {

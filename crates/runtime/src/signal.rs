@@ -8,22 +8,31 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::{Wake, Waker};
 use std::time::{Duration, Instant};
 
-use crate::GoroutineId;
+use crate::{GoroutineId, offset};
 
 const TIME_SLICE: Duration = Duration::from_millis(5);
 
 #[derive(Default)]
 struct State {
-    /// The address of the context's stack limit, until the context is dropped.
-    stack_limit: Option<usize>,
+    /// The address of the context, until it is dropped.
+    context: Option<usize>,
     woken: Vec<GoroutineId>,
     /// The task that is waiting for the store to have something to do, and when its next timer is due.
     task: Option<Waker>,
     alarm: Option<Instant>,
 }
 
+impl State {
+    /// The context's atomic word at `offset`.
+    fn word(&self, offset: usize) -> Option<&AtomicUsize> {
+        // SAFETY: the context clears its address, under the lock that guards this, before it goes away.
+        self.context.map(|context| unsafe { &*((context + offset) as *const AtomicUsize) })
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Signal {
+    pub sampled_mark: AtomicUsize,
     /// The scheduler has something to look at.
     pending: AtomicBool,
     interrupted: AtomicBool,
@@ -38,8 +47,8 @@ pub(crate) struct Signal {
 }
 
 impl Signal {
-    pub fn new(stack_limit: usize) -> Arc<Signal> {
-        let state = Mutex::new(State { stack_limit: Some(stack_limit), ..State::default() });
+    pub fn new(context: usize) -> Arc<Signal> {
+        let state = Mutex::new(State { context: Some(context), ..State::default() });
         Arc::new(Signal { state, ..Signal::default() })
     }
 
@@ -54,10 +63,7 @@ impl Signal {
 
     fn request_poll(&self, state: &State) {
         self.pending.store(true, SeqCst);
-        if let Some(address) = state.stack_limit {
-            // SAFETY: the context clears the address, under this lock, before it goes away.
-            unsafe { &*(address as *const AtomicUsize) }.store(usize::MAX, SeqCst);
-        }
+        state.word(offset::STACK_LIMIT).inspect(|limit| limit.store(usize::MAX, SeqCst));
     }
 
     /// Gets the store's attention whether it is running, blocked, or a task that is not being polled.
@@ -142,7 +148,7 @@ impl Signal {
 
     fn tick(&self) {
         let mut state = self.lock();
-        while state.stack_limit.is_some() {
+        while state.context.is_some() {
             self.ticker_asleep.store(true, SeqCst);
             let running = self.running.load(SeqCst);
             self.ticker_asleep.store(!running, SeqCst);
@@ -156,6 +162,7 @@ impl Signal {
                 self.alert(state);
                 state = self.lock();
             } else if running && waited.1.timed_out() {
+                state.word(offset::MARK).inspect(|mark| self.sampled_mark.store(mark.load(Relaxed), Relaxed));
                 self.request_poll(&state);
             }
         }

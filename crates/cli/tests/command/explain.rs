@@ -66,6 +66,24 @@ fn the_counts_are_the_same_in_every_tier() {
 }
 
 #[test]
+fn time_in_a_loop_without_a_poll_is_its_own() {
+    let source = "package main
+        import \"time\"
+        func main() {
+            cells, product := make([]float64, 200_000), 1.0
+            for start := time.Now(); time.Since(start) < time.Second; {
+                for _, cell := range cells {
+                    product /= cell + 1
+                }
+            }
+            println(product)
+        }";
+    let (loops, _) = explain(source, "--jit=eager", 0);
+    assert!(loops[1]["notes"].to_string().contains("no pre-emption poll"), "{}", loops[1]);
+    assert!(loops[1]["time_share"].as_f64() > Some(0.5), "{}", loops[1]);
+}
+
+#[test]
 fn a_repeated_checked_addition_is_made_once() {
     let (loops, _) = explain(SUMS, "--jit=eager --overflow=panic", 0);
     assert!(matches!(loops[1]["overflow_checks"].as_u64(), Some(1 | 2)), "{}", loops[1]);

@@ -86,8 +86,9 @@ impl Compiler {
             let backend = self.backend()?;
             let (graph, hosts) = self.optimise(body, part, None)?;
             let entry = if part == Part::Function { Entry::Function } else { Entry::Fragment };
+            let marked = self.options.journal.as_ref().map(|journal| journal.with_marks(&self.image, &graph));
             let code = backend.compile(
-                &graph,
+                marked.as_ref().unwrap_or(&graph),
                 &part.describe(body),
                 entry,
                 &Links { compiler: self, hosts: &hosts },

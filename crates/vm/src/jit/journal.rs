@@ -1,18 +1,19 @@
 //! A record of one run, for `gyre explain`: what was compiled, where the time went, and when memory was collected.
 //!
-//! Time is sampled where the program polls, so it needs no signal. A loop too short to poll counts towards the
-//! loop or function around it.
+//! Time is sampled where the program polls, so it needs no signal. A compiled loop that has no poll sets a mark
+//! while it runs, which the next sample takes into account.
 
 use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use gyre_bytecode::{Body, Ref};
-use gyre_runtime::{Ctx, Frame};
+use gyre_bytecode::{Body, Image, Ref};
+use gyre_runtime::{Ctx, Frame, offset};
+use gyre_ssa::{Graph, SiteData, mark_unpolled_loops};
 use rustc_hash::FxHashMap;
 
 use super::compiler::Compiled;
-use super::lift::Part;
+use super::lift::{Part, Private};
 
 const LEAST_INTERVAL: Duration = Duration::from_micros(200);
 /// A longer gap between samples was spent waiting, and is not the sampled line's doing.
@@ -39,6 +40,8 @@ pub(super) struct Entries {
     pub collections: Vec<Duration>,
     /// Whether compiling was switched off.
     pub is_off: bool,
+    /// The frames of each loop that sets a mark, which is its index plus 1.
+    marked: Vec<Vec<Frame>>,
     last_sample: Duration,
 }
 
@@ -80,6 +83,22 @@ impl Journal {
         self.entries().compilations.push(Compilation { body, part, began, took, outcome });
     }
 
+    /// The graph to make machine code from, in which the loops that a sample cannot fall in set marks.
+    pub(super) fn with_marks(&self, image: &Image, graph: &Graph) -> Graph {
+        let mut marked = graph.clone();
+        mark_unpolled_loops(&mut marked, Private::Context.word(offset::MARK), |graph, site| {
+            let frame = |site: &SiteData| {
+                let func = image.func_at(site.function).filter(|func| func.flags.user)?;
+                Some(Frame { func, pos: func.body()?.pos(site.pc as usize) })
+            };
+            let frames = graph.frames(site).filter_map(frame).collect();
+            let mut entries = self.entries();
+            entries.marked.push(frames);
+            entries.marked.len() as i64
+        });
+        marked
+    }
+
     pub(super) fn sample(&self, ctx: &Ctx) {
         let (mut entries, now) = (self.entries(), self.elapsed());
         let interval = now.saturating_sub(entries.last_sample);
@@ -90,7 +109,8 @@ impl Journal {
         let collections = (ctx.collections() as usize).max(entries.collections.len());
         entries.collections.resize(collections, now);
 
-        let (mut stack, mut frames) = (Vec::new(), 0..MAX_FRAMES);
+        let marked = entries.marked.get(ctx.take_sampled_mark().wrapping_sub(1));
+        let (mut stack, mut frames) = (marked.cloned().unwrap_or_default(), 0..MAX_FRAMES);
         let mut visit = |frame: Frame| {
             if frame.func.flags.user && !stack.contains(&frame) {
                 stack.push(frame);

@@ -18,7 +18,7 @@ impl Private {
     /// A bit for each.
     pub const KINDS: u32 = 0b111 << Self::Frame as u32;
 
-    pub(super) fn word(self, offset: usize) -> Access {
+    pub fn word(self, offset: usize) -> Access {
         Access::new(Width::I64, offset as i32, AliasClass::new(self as u8, 0))
     }
 }
