@@ -19,6 +19,9 @@ use crate::report;
 
 const BANNER: &str = "Enter Go expressions, statements and declarations. Tab completes, and Ctrl-D exits.\n";
 
+/// What people try from other prompts. Unless one is the user's own name, it gets the banner.
+const GUESSES: [&str; 7] = ["exit", "exit()", "quit", "help", ":q", ":quit", ":help"];
+
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -76,6 +79,9 @@ impl Repl {
         match outcome {
             Ok(()) => {}
             Err(Error::Interrupted) => report::print_error("\ninterrupted"),
+            Err(Error::Compile(_)) if GUESSES.contains(&input.trim()) => {
+                report::print_error(BANNER.trim_end())
+            }
             Err(exit @ Error::Exit(_)) => return ControlFlow::Break(report::stop(&exit, None)),
             Err(error) => _ = report::stop(&error, session.store().stopped_at()),
         }

@@ -12,6 +12,7 @@ mod modules;
 mod repl;
 mod run;
 mod source_files;
+mod terminal;
 mod test;
 mod tiers;
 
