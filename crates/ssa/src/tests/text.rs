@@ -1,6 +1,12 @@
-//! Text that is not a valid graph.
+//! The edges of the text form.
 
 use super::*;
+
+#[test]
+fn an_attribute_of_64_bits_parses_back() {
+    let printed = parse("b0: p = alloc.16 class 0x8000000000000000; return p").to_string();
+    assert_eq!(parse(&printed).to_string(), printed);
+}
 
 #[test]
 fn an_edge_to_the_entry_is_refused() {

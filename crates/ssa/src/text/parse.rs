@@ -55,7 +55,7 @@ fn tokens(statement: &str) -> Vec<&str> {
 fn number(token: &str) -> Parsed<i64> {
     match token.strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(digits, 16).map(|bits| bits as i64),
-        None => token.parse(),
+        None => token.parse().or_else(|_| token.parse::<u64>().map(|bits| bits as i64)),
     }
     .map_err(|_| format!("`{token}` is not a number"))
 }
