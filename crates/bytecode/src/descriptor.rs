@@ -70,6 +70,11 @@ pub enum Scalar {
 }
 
 impl Scalar {
+    #[inline]
+    pub fn is_float(self) -> bool {
+        matches!(self, Scalar::F32 | Scalar::F64)
+    }
+
     /// Its size in memory, and whether loading it extends the sign.
     pub fn width(self) -> Width {
         use Scalar::*;

@@ -72,6 +72,8 @@ pub struct Func {
     /// As a trace prints it, such as `main.(*node).size`.
     pub name: Str,
     pub signature: Signature,
+    /// Whether its signature has a float.
+    pub has_floats: bool,
     pub flags: FuncFlags,
     pub(crate) body: OnceLock<Body>,
 }

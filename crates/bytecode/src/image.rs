@@ -149,6 +149,7 @@ impl Image {
             heat: AtomicU32::new(0),
             token,
             name: self.string(name.as_bytes()),
+            has_floats: signature.params.iter().chain(&signature.results).any(|scalar| scalar.is_float()),
             signature,
             flags,
             body: OnceLock::new(),

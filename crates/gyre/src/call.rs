@@ -2,7 +2,7 @@
 
 use std::task::Waker;
 
-use gyre_bytecode::{Func, Leaf, MAX_LEAVES, Ref, Type};
+use gyre_bytecode::{Func, Leaf, MAX_LEAVES, Ref, Signature, Type};
 use gyre_runtime::{Call, Ctx, Progress, Stop};
 use smallvec::SmallVec;
 
@@ -13,7 +13,9 @@ use crate::{Arguments, Error, FromGo, Results, ToGo};
 /// Room for the memory form of any value that travels in registers, with a word for trailing padding.
 type Scratch = [u64; MAX_LEAVES + 1];
 
-type Slots = SmallVec<[u64; 8]>;
+const FEW_SLOTS: usize = 8;
+
+type Slots = SmallVec<[u64; FEW_SLOTS]>;
 
 /// With the error boxed, a small result stays in registers. Copying it through memory would take a tenth of a call's time.
 pub(crate) type Outcome<R> = Result<R, Box<Error>>;
@@ -98,6 +100,47 @@ impl Places for Parameters<'_> {
     }
 }
 
+/// Parameters that are all numbers. It refuses anything else, for [`Parameters`] to take.
+struct Numbers<'a> {
+    types: &'a [Ref<Type>],
+    written: usize,
+    slots: [u64; FEW_SLOTS],
+}
+
+impl Places for Numbers<'_> {
+    fn count(&self) -> usize {
+        self.types.len()
+    }
+
+    #[inline(always)]
+    fn at(&mut self, _: usize) -> Result<Place<'_>, Error> {
+        Err(Error::Conversion(String::new()))
+    }
+
+    #[inline(always)]
+    fn put(&mut self, index: usize, value: &impl ToGo) -> Result<(), Error> {
+        let next = self.types.get(index).filter(|_| index == self.written && index < FEW_SLOTS);
+        let Some(register) = next.and_then(|ty| value.to_register(ty.kind)) else {
+            return self.at(index).map(drop);
+        };
+        (self.slots[index], self.written) = (register.0, index + 1);
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn read_results<R: Results>(
+    ctx: &mut Ctx,
+    outcome: Result<(), Box<Stop>>,
+    types: &[Ref<Type>],
+    slots: &[u64],
+    in_memory: &[u64],
+) -> Outcome<R> {
+    outcome.map_err(|stop| Bridge::error(ctx, *stop))?;
+    let (conversion, scratch) = (Conversion::new(Bridge::of(ctx).budget), Scratch::default());
+    Ok(R::read(&mut Returned { ctx, conversion, types, slots, in_memory, scratch })?)
+}
+
 struct Returned<'a> {
     ctx: &'a mut Ctx,
     conversion: Conversion,
@@ -143,12 +186,22 @@ impl Places for Returned<'_> {
 pub(crate) struct Callee {
     pub closure: u64,
     pub ty: Option<Ref<Type>>,
+    /// How many slots a call takes, if its arguments may all be [`Numbers`] and no result lives in memory.
+    few_slots: Option<u8>,
 }
 
 impl Callee {
+    pub fn typed(closure: u64, ty: Ref<Type>) -> Callee {
+        let Signature { params, results } = Signature::of(&ty);
+        let slots = params.len().max(results.len());
+        let is_simple =
+            params.len() == ty.params.len() && ty.results.iter().all(|result| !result.in_memory());
+        Callee { closure, ty: Some(ty), few_slots: (is_simple && slots <= FEW_SLOTS).then_some(slots as u8) }
+    }
+
     /// A `func()`.
     pub fn plain(func: Ref<Func>) -> Callee {
-        Callee { closure: func.address(), ty: None }
+        Callee { closure: func.address(), ty: None, few_slots: None }
     }
 }
 
@@ -211,15 +264,8 @@ impl Exchange {
 
     #[inline(always)]
     fn read<R: Results>(&self, ctx: &mut Ctx, outcome: Result<(), Box<Stop>>) -> Outcome<R> {
-        let results = match outcome {
-            Ok(()) => {
-                let (conversion, scratch) = (Conversion::new(Bridge::of(ctx).budget), Scratch::default());
-                let types = self.ty.as_ref().map_or(&[][..], |ty| &ty.results);
-                let Exchange { slots, in_memory, .. } = self;
-                R::read(&mut Returned { ctx, conversion, types, slots, in_memory, scratch }).map_err(Box::new)
-            }
-            Err(stop) => Err(Bridge::error(ctx, *stop).into()),
-        };
+        let types = self.ty.as_ref().map_or(&[][..], |ty| &ty.results);
+        let results = read_results(ctx, outcome, types, &self.slots, &self.in_memory);
         self.unpin(ctx);
         results
     }
@@ -290,6 +336,31 @@ impl OpenCall {
 /// `callee` must belong to `ctx`, and this must be the thread's own stack.
 #[inline(always)]
 pub(crate) unsafe fn call<T, R: Results>(
+    ctx: &mut Ctx,
+    data: &mut T,
+    callee: Callee,
+    arguments: &impl Arguments,
+) -> Outcome<R> {
+    if let (Some(ty), Some(count)) = (&callee.ty, callee.few_slots) {
+        let mut numbers = Numbers { types: &ty.params, written: 0, slots: [0; FEW_SLOTS] };
+        if arguments.write(&mut numbers).is_ok() && numbers.written == numbers.count() {
+            Bridge::unpin_released(ctx);
+            let slots = &mut numbers.slots[..count.into()];
+            return lending(ctx, data, |ctx| {
+                // SAFETY: the caller vouches for the function, and each slot is a number of its parameter's kind.
+                let outcome = unsafe { ctx.call(callee.closure, slots) };
+                read_results(ctx, outcome, &ty.results, slots, &[])
+            });
+        }
+    }
+    // SAFETY: the caller vouches for the same things.
+    unsafe { call_with_any(ctx, data, callee, arguments) }
+}
+
+/// # Safety
+/// As for [`call`].
+#[inline(never)]
+unsafe fn call_with_any<T, R: Results>(
     ctx: &mut Ctx,
     data: &mut T,
     callee: Callee,

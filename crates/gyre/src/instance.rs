@@ -30,7 +30,7 @@ impl Instance {
                 wanted.describe()
             )));
         }
-        Ok(Func::new(Callee { closure: func.address(), ty: Some(ty) }, self.owner.clone()))
+        Ok(Func::new(Callee::typed(func.address(), ty), self.owner.clone()))
     }
 }
 
@@ -126,13 +126,13 @@ impl<A: Arguments, R: Results> FromGo for Func<A, R> {
             return Err(Error::Conversion(format!("a {} passed to the host is nil", place.ty.string)));
         }
         place.ctx.pin(closure);
-        Ok(Func::new(Callee { closure, ty: Some(place.ty) }, Bridge::of(place.ctx).owner.clone()))
+        Ok(Func::new(Callee::typed(closure, place.ty), Bridge::of(place.ctx).owner.clone()))
     }
 }
 
 impl<A: Arguments, R: Results> ToGo for Func<A, R> {
     fn write(&self, mut place: Place<'_>) -> Result<(), Error> {
-        let Callee { closure, ty } = self.root.callee_in(place.ctx)?;
+        let Callee { closure, ty, .. } = self.root.callee_in(place.ctx)?;
         // SAFETY: the function is this store's, and its type was recorded with it.
         unsafe { place.set_closure(closure, ty.ok_or_else(|| place.mismatch())?) }
     }

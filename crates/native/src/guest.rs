@@ -39,6 +39,12 @@ impl Placement {
         Self { integer_registers: INTEGER_RESULTS, ..Self::arguments() }
     }
 
+    /// Whether so many integer arguments, and results, take the first words of the buffer in order.
+    #[inline]
+    pub fn keeps_order(arguments: usize, results: usize) -> bool {
+        arguments <= INTEGER_ARGUMENTS && results <= INTEGER_RESULTS
+    }
+
     /// The word of a `float32` has it in the low half, and garbage in the high.
     #[inline]
     pub fn place(&mut self, is_float: bool) -> usize {

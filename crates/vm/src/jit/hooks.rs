@@ -190,7 +190,7 @@ unsafe fn call_with<const SLOTS: usize>(ctx: &mut Ctx, func: Ref<Func>) {
 ///
 /// # Safety
 /// `enter` must be the back end's stub, and `code` its translation of a graph with these parameters (after the
-/// closure) and results.
+/// closure) and results. They may include a float only if the function's own signature does.
 #[inline(always)]
 pub unsafe fn enter(
     ctx: &mut Ctx,
@@ -198,12 +198,22 @@ pub unsafe fn enter(
     (params, results): (&[Scalar], &[Scalar]),
     invocation: Invocation,
 ) {
+    let Invocation { func, closure, arguments: from, results: to } = invocation;
     // SAFETY: the caller vouches for the stub, the code and the slots.
     unsafe {
-        *transfer(ctx) = invocation.closure;
-        load(ctx, arguments(), params, invocation.arguments);
-        std::mem::transmute::<usize, unsafe extern "C" fn(*mut Ctx, usize)>(enter)(ctx, code);
-        unload(ctx, Placement::results(), results, invocation.results);
+        let (enter, words) =
+            (std::mem::transmute::<usize, unsafe extern "C" fn(*mut Ctx, usize)>(enter), transfer(ctx));
+        *words = closure;
+        if !func.has_floats && Placement::keeps_order(1 + params.len(), results.len()) {
+            // Volatile, or these few words would be copied by a call.
+            (0..params.len()).for_each(|index| words.add(1 + index).write_volatile(*from.add(index)));
+            enter(ctx, code);
+            (0..results.len()).for_each(|index| to.add(index).write_volatile(*words.add(index)));
+        } else {
+            load(ctx, arguments(), params, from);
+            enter(ctx, code);
+            unload(ctx, Placement::results(), results, to);
+        }
     }
 }
 
@@ -218,16 +228,12 @@ fn arguments() -> Placement {
     placement
 }
 
-fn is_float(scalar: Scalar) -> bool {
-    matches!(scalar, Scalar::F32 | Scalar::F64)
-}
-
 /// Copies from `slots`, which must hold a word for each scalar, to the transfer buffer.
 #[inline]
 unsafe fn load(ctx: &mut Ctx, mut placement: Placement, scalars: &[Scalar], slots: *const u64) {
     for (index, &scalar) in scalars.iter().enumerate() {
         // SAFETY: the caller vouches for the slots, and the back end for the room in the buffer.
-        unsafe { *transfer(ctx).add(placement.place(is_float(scalar))) = *slots.add(index) };
+        unsafe { *transfer(ctx).add(placement.place(scalar.is_float())) = *slots.add(index) };
     }
 }
 
@@ -237,6 +243,6 @@ unsafe fn unload(ctx: &mut Ctx, mut placement: Placement, scalars: &[Scalar], sl
     for (index, &scalar) in scalars.iter().enumerate() {
         let meaningful = if scalar == Scalar::F32 { u32::MAX.into() } else { u64::MAX };
         // SAFETY: as in `load`.
-        unsafe { *slots.add(index) = *transfer(ctx).add(placement.place(is_float(scalar))) & meaningful };
+        unsafe { *slots.add(index) = *transfer(ctx).add(placement.place(scalar.is_float())) & meaningful };
     }
 }
