@@ -16,6 +16,8 @@ use crate::{
 /// The first words of the globals belong to the running goroutine: the scheduler swaps them. The Go
 /// variable `runtime.local` lies there.
 pub const GOROUTINE_STATE_WORDS: usize = 4;
+/// Beyond this size of struct, a precise pointer pattern would cost more than it saves.
+pub const MAX_PRECISE_BYTES: usize = 1 << 20;
 /// The room for a program's globals. Machine code reaches them by 32-bit offsets.
 pub const MAX_GLOBALS_BYTES: usize = 2000 << 20;
 /// How many bytes can be read at [`zeroes`].
@@ -301,8 +303,6 @@ impl Image {
     }
 
     fn compute_layout(&self, ty: &Type) -> Ref<Layout> {
-        /// Beyond this, a precise pattern would cost more than it saves.
-        const MAX_PRECISE_BYTES: usize = 1 << 20;
         let mut unit = Ref::to(ty);
         while unit.kind == Kind::Array {
             unit = unit.element();

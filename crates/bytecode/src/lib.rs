@@ -31,7 +31,8 @@ pub use descriptor::{
 pub use flow::{Block, Flow, Loop};
 pub use func::{Effects, Func, FuncFlags, Native, NativeEntry, Signature};
 pub use image::{
-    Frontend, GOROUTINE_STATE_WORDS, Image, Implementation, MAX_GLOBALS_BYTES, ZERO_BYTES, zeroes,
+    Frontend, GOROUTINE_STATE_WORDS, Image, Implementation, MAX_GLOBALS_BYTES, MAX_PRECISE_BYTES, ZERO_BYTES,
+    zeroes,
 };
 pub use interner::{Shape, ShapeField, TypeInterner};
 pub use layout::{Layout, MAX_CURSORS, MAX_SMALL_SIZE, Pattern, SIZE_CLASSES, size_class};

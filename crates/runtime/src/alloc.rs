@@ -89,10 +89,7 @@ impl Ctx {
 
     /// What counts against the limit, apart from the heap.
     pub(crate) fn memory_beside_heap(&self) -> usize {
-        self.stacks.granted
-            + self.scheduler.memory()
-            + self.watched.external_bytes
-            + self.image().globals_size()
+        self.stacks.granted + self.scheduler.memory() + self.watched.bytes() + self.image().globals_size()
     }
 
     /// Whether `bytes` more fit under the limit. A native that can no longer collect gets an eighth more,

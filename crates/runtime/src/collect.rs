@@ -1,12 +1,18 @@
 //! A collection from start to end: the roots, and the objects that somebody watches.
 
 use std::any::Any;
+use std::collections::VecDeque;
 
 use gyre_bytecode::Native;
 use rustc_hash::FxHashMap;
 
 use crate::heap::Marker;
 use crate::{Ctx, Fault, GoSlice, natives};
+
+/// What a finalizer, a cleanup or a weak pointer takes in its table, with room for that to grow.
+const WATCH_BYTES: usize = 96;
+/// A collection can make millions of calls due. So many start at once, and one more as each goroutine ends.
+const CALLS_AT_ONCE: usize = 256;
 
 struct Finalizer {
     closure: u64,
@@ -21,7 +27,7 @@ pub(crate) struct Watched {
     pinned: FxHashMap<usize, usize>,
     /// Rust values, each with its size, by the address of the cell that owns it.
     owned: FxHashMap<usize, (Box<dyn Any + Send>, usize)>,
-    pub external_bytes: usize,
+    external_bytes: usize,
     /// What to call once an object has become unreachable, which revives it.
     finalizers: FxHashMap<usize, Finalizer>,
     /// An object, and a `func()` to call once it is gone, by a serial number.
@@ -29,12 +35,22 @@ pub(crate) struct Watched {
     cleanups_made: u64,
     /// For an address, the cell without pointers that holds it until its object is unreachable.
     weak: FxHashMap<usize, usize>,
+    /// The finalizers and cleanups that have yet to start, each with its slots.
+    due: VecDeque<(u64, Vec<u64>)>,
 }
 
 impl Watched {
-    /// Finishes marking, and returns the closures that are now due, each with its slots.
-    fn resolve(&mut self, marker: &mut Marker) -> Vec<(u64, Vec<u64>)> {
+    /// What it holds outside the heap.
+    pub fn bytes(&self) -> usize {
+        let watches = 2 * self.finalizers.len() + self.cleanups.len() + self.weak.len() + self.due.len();
+        self.external_bytes + watches * WATCH_BYTES
+    }
+
+    /// Finishes marking, and queues the calls that are now due.
+    fn resolve(&mut self, marker: &mut Marker) {
         self.pinned.keys().for_each(|&address| marker.mark(address));
+        let due = self.due.iter().flat_map(|(closure, slots)| slots.iter().chain([closure]));
+        due.for_each(|&word| marker.mark(word as usize));
         self.cleanups.values().for_each(|&(_, closure)| marker.mark(closure));
         for (&object, finalizer) in &self.finalizers {
             // What a finalizer can reach must wait for it.
@@ -50,18 +66,16 @@ impl Watched {
             marker.survives(target) && marker.survives(cell)
         });
         let finalized = self.finalizers.extract_if(|&object, _| !marker.survives(object));
-        let mut due = Vec::new();
         for (object, Finalizer { closure, mut slots, index }) in finalized.collect::<Vec<_>>() {
             marker.mark(object);
             slots[index] = object as u64;
-            due.push((closure, slots));
+            self.due.push_back((closure, slots));
         }
         marker.drain();
         let cleaned = self.cleanups.extract_if(|_, &mut (object, _)| !marker.survives(object));
-        due.extend(cleaned.map(|(_, (_, closure))| (closure as u64, Vec::new())));
+        self.due.extend(cleaned.map(|(_, (_, closure))| (closure as u64, Vec::new())));
         let dropped = self.owned.extract_if(|&cell, _| !marker.survives(cell));
         self.external_bytes -= dropped.map(|(_, (_, bytes))| bytes).sum::<usize>();
-        due
     }
 }
 
@@ -84,10 +98,16 @@ impl Ctx {
             unsafe { marker.mark_range(globals + start as usize..globals + end as usize) };
         }
         self.scheduler.mark_roots(&mut marker);
-        let due = self.watched.resolve(&mut marker);
-        let roots = marker.roots + self.watched.external_bytes;
+        self.watched.resolve(&mut marker);
+        let roots = marker.roots + self.watched.bytes();
         self.heap.sweep(roots, room);
-        for (closure, slots) in due {
+        (0..CALLS_AT_ONCE).for_each(|_| self.start_due_call());
+    }
+
+    /// Starts the next finalizer or cleanup, if one is waiting.
+    #[inline]
+    pub(crate) fn start_due_call(&mut self) {
+        if let Some((closure, slots)) = self.watched.due.pop_front() {
             let goroutine = self.new_goroutine(closure, &slots);
             self.ready(goroutine);
         }
@@ -133,6 +153,11 @@ impl Ctx {
         Ok(cell)
     }
 
+    /// Counts memory that lasts as long as the store, or longer.
+    pub fn count_lasting(&mut self, bytes: usize) {
+        self.watched.external_bytes += bytes;
+    }
+
     /// Records that the value that `cell` owns has grown to `bytes`, if that is more than it had.
     pub fn grow_owned(&mut self, cell: *mut u8, bytes: usize) -> Result<(), Fault> {
         let Some((_, counted)) = self.watched.owned.get_mut(&(cell as usize)) else { return Ok(()) };
@@ -163,16 +188,24 @@ fn collect_on_request(ctx: &mut Ctx) {
 }
 
 /// Sets or, given nil, clears a finalizer, and says whether there was one.
-fn set_finalizer(ctx: &mut Ctx, object: usize, closure: u64, slots: GoSlice<u64>, index: usize) -> bool {
+fn set_finalizer(
+    ctx: &mut Ctx,
+    object: usize,
+    closure: u64,
+    slots: GoSlice<u64>,
+    index: usize,
+) -> Result<bool, Fault> {
+    ctx.check_room(0)?;
     let (finalizers, finalizer) =
         (&mut ctx.watched.finalizers, Finalizer { closure, slots: slots.to_vec(), index });
-    if closure == 0 { finalizers.remove(&object) } else { finalizers.insert(object, finalizer) }.is_some()
+    Ok(if closure == 0 { finalizers.remove(&object) } else { finalizers.insert(object, finalizer) }.is_some())
 }
 
-fn add_cleanup(ctx: &mut Ctx, object: usize, closure: usize) -> u64 {
+fn add_cleanup(ctx: &mut Ctx, object: usize, closure: usize) -> Result<u64, Fault> {
+    ctx.check_room(0)?;
     ctx.watched.cleanups_made += 1;
     ctx.watched.cleanups.insert(ctx.watched.cleanups_made, (object, closure));
-    ctx.watched.cleanups_made
+    Ok(ctx.watched.cleanups_made)
 }
 
 fn make_weak(ctx: &mut Ctx, target: usize) -> Result<usize, Fault> {

@@ -425,6 +425,7 @@ impl Ctx {
     /// As for [`raise`](Self::raise).
     pub(crate) unsafe fn end_goroutine(&mut self) -> ! {
         self.discard_goroutine(self.current_goroutine().index);
+        self.start_due_call();
         let next = self.enter_next().unwrap_or(self.scheduler.thread_sp);
         // SAFETY: the stack pointer was left by `switch` or `prepare`, and nothing resumes this stack.
         unsafe { arch::switch(&mut 0, next) };

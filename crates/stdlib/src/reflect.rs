@@ -2,33 +2,31 @@
 
 mod adapters;
 
-use gyre_bytecode::{ChanDir, Field, Kind, List, Method, Ref, Shape, ShapeField, Type};
+use gyre_bytecode::{
+    ChanDir, Field, Kind, List, MAX_PRECISE_BYTES, Method, Ref, Shape, ShapeField, Type, flag,
+};
 use gyre_runtime::{Ctx, Fault, GoAny, GoSlice, Native, natives};
 use rustc_hash::FxHashMap;
 
-/// What a descriptor costs, apart from its spelling and its parts.
-const DESCRIPTOR_BYTES: usize = 512;
+/// What each part of a new type costs, apart from its spelling, with the tables that lead to it.
+const DESCRIPTOR_BYTES: usize = 1280;
 
 /// A store's own answers, which take no lock and no change of stack.
 #[derive(Default)]
 struct Known {
     types: FxHashMap<Shape, Ref<Type>>,
     methods: FxHashMap<Ref<Type>, List<Method>>,
-    /// What this store has added to the image, which its memory limit must bound.
-    bytes: usize,
 }
 
 fn intern(ctx: &mut Ctx, wanted: Shape, parts: impl Iterator<Item = Ref<Type>>) -> Result<Ref<Type>, Fault> {
     if let Some(&ty) = ctx.state::<Known>().types.get(&wanted) {
         return Ok(ty);
     }
-    let spent =
-        ctx.state::<Known>().bytes + parts.map(|part| DESCRIPTOR_BYTES + part.string.len()).sum::<usize>();
+    let spent = parts.map(|part| DESCRIPTOR_BYTES + part.string.len()).sum();
     ctx.check_room(spent)?;
     let ty = ctx.try_on_thread_stack(|ctx| ctx.image().types().intern(wanted.clone()))?;
-    let known = ctx.state::<Known>();
-    known.bytes = spent;
-    known.types.insert(wanted, ty);
+    ctx.count_lasting(spent);
+    ctx.state::<Known>().types.insert(wanted, ty);
     Ok(ty)
 }
 
@@ -65,7 +63,7 @@ fn struct_type(ctx: &mut Ctx, fields: GoSlice<Field>) -> Result<Ref<Type>, Fault
     // The strings are still on the Go heap. The image keeps them, and spells the type with them.
     let spelling: usize =
         fields.iter().map(|field| field.name.len() + field.pkg_path.len() + field.tag.len()).sum();
-    let (kept, types) = (ctx.state::<Known>().bytes + 4 * spelling, ctx.state::<Known>().types.len());
+    let (kept, types) = (4 * spelling, ctx.state::<Known>().types.len());
     ctx.check_room(kept)?;
     let image = ctx.image();
     let keep = |field: &Field| ShapeField {
@@ -77,9 +75,10 @@ fn struct_type(ctx: &mut Ctx, fields: GoSlice<Field>) -> Result<Ref<Type>, Fault
     };
     let ty =
         intern(ctx, Shape::Struct(fields.iter().map(keep).collect()), fields.iter().map(|field| field.ty))?;
-    let known = ctx.state::<Known>();
-    if known.types.len() > types {
-        known.bytes += 4 * spelling;
+    if ctx.state::<Known>().types.len() > types {
+        // Its first allocation adds a pattern of its pointers, with a byte and a bit for each word.
+        let is_precise = ty.has(flag::HAS_POINTERS) && ty.size <= MAX_PRECISE_BYTES;
+        ctx.count_lasting(kept + if is_precise { ty.size / 7 } else { 0 });
     }
     Ok(ty)
 }

@@ -4,9 +4,9 @@ use crate::Project;
 
 const PRELUDE: &str = r#"package main
 import ("bytes"; "crypto/sha256"; "encoding/base64"; "encoding/json"; "hash/crc32"; "math"; "math/big")
-import ("regexp"; "slices"; "strconv"; "strings"; "unicode/utf8")
+import ("reflect"; "regexp"; "runtime"; "slices"; "strconv"; "strings"; "unicode/utf8")
 var _ = []any{bytes.Equal, sha256.New, base64.NewEncoding, json.Valid, crc32.New, math.Jn, regexp.Match}
-var _ = []any{slices.Sort[[]int], strconv.Itoa, strings.Map, utf8.Valid}
+var _ = []any{slices.Sort[[]int], strconv.Itoa, strings.Map, utf8.Valid, reflect.New, runtime.GC}
 var data = make([]byte, 16<<20)
 func number(words int) *big.Int { x := make([]big.Word, words); x[words-1] = 7; return new(big.Int).SetBits(x) }
 func shared(depth int) (x any) { for range depth { x = [2]any{x, x} }; return }
@@ -83,6 +83,9 @@ fn memory_outside_the_heap_counts() {
             "new(big.Int).Mul(number(1<<19), number(1<<19))",
             "regexp.Compile(strings.Repeat(`(`, 1<<20))",
             "regexp.MustCompile(`.b`).FindAll(bytes.Repeat([]byte{0xFF}, 6<<20), -1)",
+            "for i := range 1<<20 { runtime.SetFinalizer(&data[i], func(*byte) {}) }",
+            "for range 1<<20 { runtime.AddCleanup(&data[0], func(int) {}, 0) }",
+            "for i := range 20000 { reflect.ArrayOf(i, reflect.TypeOf(0)) }; data = append(data, 0)",
         ],
     );
 }
