@@ -227,7 +227,7 @@ mod guest {
     fn a_large_frame_is_refused() {
         let mut f = Builder::new(1, &[Type::I64], &[Type::I64]);
         let slot = f.slot(2048, 8);
-        f.set_catch_point(CatchPoint { slot, landing: 8 });
+        f.set_catch_point(slot, 8);
         let address = f.slot_addr(slot);
         f.ret(&[address]);
         let refusal = backend().compile(&f.finish(), "test", Entry::Function, &Unlinked).err();

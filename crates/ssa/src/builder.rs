@@ -76,8 +76,8 @@ impl Builder {
         self.graph[self.block].loop_site = Some(self.site);
     }
 
-    pub fn set_catch_point(&mut self, catch: CatchPoint) {
-        self.graph.catch = Some(catch);
+    pub fn set_catch_point(&mut self, slot: Slot, landing: u64) {
+        self.graph.catch = Some(CatchPoint { slot, landing, site: self.site });
     }
 
     /// A new variable. It is zero until it is set.

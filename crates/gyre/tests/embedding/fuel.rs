@@ -63,6 +63,19 @@ fn long_code_is_free_when_it_does_not_run() {
 }
 
 #[test]
+fn a_recovered_panic_costs_the_same_in_every_tier() {
+    for fault in [
+        "panic(i)",
+        "x /= x",
+        "_ = []int{}[i]",
+        "*(*int)(nil) = 1",
+        "func() { var m map[int]int; m[0] = 1 }()",
+    ] {
+        assert!(price(&format!("func() {{ defer func() {{ recover() }}(); {fault} }}()"), "") > 0);
+    }
+}
+
+#[test]
 fn every_cycle_is_charged() {
     for body in [
         "for {}",

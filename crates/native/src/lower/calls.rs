@@ -96,12 +96,14 @@ impl Lower<'_> {
         self.cursor.ins().try_call(nothing, &[], table);
 
         self.switch_to(handler);
+        self.at(catch.site);
         let (landing, slot) = (self.int(catch.landing as i64), self.slot_address(catch.slot));
         let target = self.guest_target(guest, Some(catch.landing), landing);
         let values = self.call_guest(target, &[landing, slot], results)?;
         self.return_values(&values)?;
 
         self.switch_to(normal);
+        self.at(Graph::START);
         let slot = self.slot_address(catch.slot);
         let stack = self.cursor.ins().get_stack_pointer(I64);
         let frame = self.cursor.ins().get_frame_pointer(I64);

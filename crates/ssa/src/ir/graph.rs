@@ -132,6 +132,8 @@ pub struct CatchPoint {
     /// Escapes: any call may read or write it.
     pub slot: Slot,
     pub landing: u64,
+    /// Where the call of `landing` is made from.
+    pub site: Site,
 }
 
 /// One function. Its parameters are those of [`Graph::ENTRY`], which no edge leads to.

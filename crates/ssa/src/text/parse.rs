@@ -132,7 +132,7 @@ impl<'a> Parser<'a> {
         let (keyword, name) = (self.next()?, self.next()?);
         let (slot, first) = (self.slot(name)?, number(self.next()?)?);
         if keyword == "catch" {
-            self.graph.catch = Some(CatchPoint { slot, landing: first as u64 });
+            self.graph.catch = Some(CatchPoint { slot, landing: first as u64, site: Graph::START });
         } else {
             self.graph.slots[slot] = SlotData { size: first as u32, align: number(self.next()?)? as u32 };
         }

@@ -18,7 +18,7 @@ mod memory;
 use std::ops::Range;
 
 use gyre_bytecode::{Body, Flow, Inst, Liveness, Op, RegSet, Scalar, Signature};
-use gyre_ssa::{Block, Builder, CatchPoint, Edge, Graph, Slot, Type, Value, Var};
+use gyre_ssa::{Block, Builder, Edge, Graph, Slot, Type, Value, Var};
 
 pub use self::memory::Private;
 use super::hooks::Hosts;
@@ -155,7 +155,9 @@ impl<'a> Lifter<'a> {
         self.leave_block(&[0]);
         if let Some(catch) = self.body.catch {
             let slot = self.slot(catch.local as usize);
-            self.builder.set_catch_point(CatchPoint { slot, landing: catch.landing.address() });
+            self.builder.at(catch.pc);
+            self.builder.set_catch_point(slot, catch.landing.address());
+            self.builder.at(0);
         }
         let edge = self.edge(0);
         self.builder.jump(edge);
