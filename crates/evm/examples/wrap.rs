@@ -4,12 +4,12 @@ use std::error::Error;
 use std::time::Instant;
 
 use gyre_evm::Engine;
-use revm::bytecode::Bytecode;
-use revm::context::TxEnv;
-use revm::database::InMemoryDB;
-use revm::primitives::{Address, TxKind, U256, bytes};
-use revm::state::AccountInfo;
-use revm::{Context, ExecuteEvm, MainBuilder, MainContext};
+use gyre_evm::revm::bytecode::Bytecode;
+use gyre_evm::revm::context::TxEnv;
+use gyre_evm::revm::database::InMemoryDB;
+use gyre_evm::revm::primitives::{Address, TxKind, U256, bytes};
+use gyre_evm::revm::state::AccountInfo;
+use gyre_evm::revm::{Context, ExecuteEvm, MainBuilder, MainContext};
 
 const CONTRACT: Address = Address::repeat_byte(0xcc);
 const RUNS: u32 = 20;
