@@ -85,7 +85,7 @@ fn memory_outside_the_heap_counts() {
             "regexp.MustCompile(`.b`).FindAll(bytes.Repeat([]byte{0xFF}, 6<<20), -1)",
             "for i := range 1<<20 { runtime.SetFinalizer(&data[i], func(*byte) {}) }",
             "for range 1<<20 { runtime.AddCleanup(&data[0], func(int) {}, 0) }",
-            "for i := range 20000 { reflect.ArrayOf(i, reflect.TypeOf(0)) }; data = append(data, 0)",
+            "for i := range 35000 { reflect.ArrayOf(i, reflect.TypeOf(0)) }; data = append(data, 0)",
         ],
     );
 }
