@@ -22,6 +22,10 @@ func Repeat() { steps = len(strings.Repeat("x", 1<<40)) }
 func Power() { new(big.Int).Exp(big.NewInt(3), big.NewInt(1<<26), nil).ProbablyPrime(1000) }
 func Search() { text := strings.Repeat("ab", 1<<20); for re := regexp.MustCompile(`(a|b){1,500}(c)`); ; { re.FindStringSubmatch(text) } }
 func Counted() { for i := range 1 << 40 { steps = i } }
+var from, to [4 << 20]byte
+func Copies() { for { steps++; copy(to[:], from[steps%2:]) } }
+func Assigns() { for i := range from { steps++; to = from; from[i]++ } }
+func Appends() { for i := range from { kept = [][]byte{append(to[:], 1)}; from[i]++ } }
 func Steps() int { return steps }"#;
 
 fn script(engine: &Engine, limits: Limits) -> (Store, gyre::Instance) {
@@ -55,6 +59,7 @@ fn fuel_stops_endless_work() {
 #[test]
 fn a_timeout_stops_work_and_waiting() {
     let names = ["Loop", "Sleep", "LoopInDefer", "Recovers", "Swallowed", "Power", "Search"];
+    let names = [&names[..], &["Copies", "Assigns", "Appends"]].concat();
     assert_stopped(Limits::default().timeout(Duration::from_millis(200)), &names, |error| {
         matches!(error, Error::Timeout)
     });

@@ -9,6 +9,7 @@ use crate::ir::*;
 
 const MAX_TRIPS: u32 = 1024;
 const MAX_COST: usize = 200;
+const MAX_MOVED_BYTES: u32 = 1024;
 
 pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     let nest = Nest::canonical(graph);
@@ -26,7 +27,12 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
 
 pub(super) fn is_brief(graph: &Graph, nest: &Nest, natural: &Loop) -> bool {
     let hides_cycle = natural.blocks[1..].iter().any(|&block| nest.cfg.closes_cycle(block));
-    if hides_cycle || graph.cost(&natural.blocks) > MAX_COST || nest.calls(graph, natural) {
+    // A call counts even on a cold path, which nothing stops from being taken every time.
+    let may_be_long = graph.insts_in(&natural.blocks).any(|inst| match graph[inst].op {
+        Op::Copy { size } | Op::Zero { size } => size > MAX_MOVED_BYTES,
+        op => matches!(op, Op::Call(..)),
+    });
+    if hides_cycle || may_be_long || graph.cost(&natural.blocks) > MAX_COST {
         return false;
     }
     let induction = Induction::new(graph, nest, natural);

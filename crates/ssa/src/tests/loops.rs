@@ -110,6 +110,20 @@ fn a_loop_that_may_run_for_long_keeps_one_poll_in_four_iterations() {
 }
 
 #[test]
+fn a_short_loop_keeps_its_poll_if_an_iteration_may_be_long() {
+    let with = |work: &str, seldom: &str| {
+        format!(
+            "b0(p, q): jump b1(0); b1(i): loop; {work}; x = load.i64 p; branch x, cold b2, b3; b2: {seldom}; jump b3
+             b3: j = add i, 1; poll; c = lts j, 100; branch c, b1(j), b4; b4: return"
+        )
+    };
+    let (small, store) = ("copy.64 p, q", "store.i64 q, i");
+    assert!(!apply("polls", &with(small, store), &mut Standalone).to_string().contains("poll"));
+    assert_declines("polls", &with("copy.65536 p, q", store));
+    assert_declines("polls", &with(small, "t = call 9, 0"));
+}
+
+#[test]
 fn element_wise_loops_and_integer_sums_are_vectorised() {
     let scale = "o = shl i, 3; a = ptradd p, o; x: f64 = load.f64 a; y: f64 = fmul x, x; b = ptradd q, o; store.f64 b, y; u = or t, 0";
     assert!(has_note(&report(&counted(scale)), "vectorised, 2 lanes"));
