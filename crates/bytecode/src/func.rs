@@ -117,12 +117,16 @@ pub struct Native {
     pub params: u8,
     pub results: u8,
     pub effects: Effects,
-    /// It spends fuel, so in a metered body its effects are `Any`.
+    /// It spends fuel, so a call is never dropped or moved, and may fail. Only a metered body keeps this set.
     pub spends: bool,
 }
 
 impl Native {
     pub const fn spends(self) -> Native {
         Native { spends: true, ..self }
+    }
+
+    pub fn may_fail(&self) -> bool {
+        self.spends || self.effects >= Effects::Allocates
     }
 }

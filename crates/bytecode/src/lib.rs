@@ -37,6 +37,8 @@ pub use image::{
 pub use interner::{Shape, ShapeField, TypeInterner};
 pub use layout::{Layout, MAX_CURSORS, MAX_SMALL_SIZE, Pattern, SIZE_CLASSES, size_class};
 pub use liveness::{Liveness, RegSet};
-pub use op::{Bound, Counting, Inst, LoopHint, MAY_BE_NIL, Op, Reg, Role, UNSIGNED_INDEX, Width};
+pub use op::{
+    BULK_BYTES_PER_FUEL, Bound, Counting, Inst, LoopHint, MAY_BE_NIL, Op, Reg, Role, UNSIGNED_INDEX, Width,
+};
 pub use refs::{List, Ref, Str};
 pub use verify::VerifyError;

@@ -265,9 +265,9 @@ opcodes! {
     Local "local" [D, WideLocal];
     /// Allocates a zeroed object. `K[bc]` is its [`Layout`](crate::Layout).
     New "new" [D, WideConst];
-    /// Copies `c` bytes from `b` to `a`. They may overlap.
+    /// Copies `c` bytes from `b` to `a`. They may overlap. It first spends fuel: see [`BULK_BYTES_PER_FUEL`].
     Copy "copy" [U, U, U];
-    /// Zeroes `b` bytes at `a`.
+    /// Zeroes `b` bytes at `a`, and spends fuel likewise.
     Zero "zero" [U, U];
     /// Does nothing, but the optimiser assumes that any memory has changed.
     Fence "fence" [];
@@ -308,6 +308,8 @@ opcodes! {
 pub const MAY_BE_NIL: u8 = 1;
 /// The flag of `CheckBound` that reports `a` as an unsigned number.
 pub const UNSIGNED_INDEX: u8 = 0x80;
+/// The bytes that a unit of fuel copies, zeroes, compares or allocates. What is left over is free.
+pub const BULK_BYTES_PER_FUEL: usize = 64;
 
 impl Op {
     /// Whether the next instruction can run after this one.

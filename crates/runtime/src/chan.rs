@@ -240,6 +240,7 @@ impl Ctx {
             return Err(Fault::plain("makechan: size out of range"));
         }
         let buffer = self.new_values(&elem, cap)?;
+        self.owe_for_bulk(cap * elem.size);
         let channel = self.allocate(self.all_pointers, size_of::<Channel>())?.cast::<Channel>();
         // SAFETY: the object is new, and zeroes are a valid channel.
         unsafe { ((*channel).buffer, (*channel).cap, (*channel).size) = (buffer, cap, elem.size) };
@@ -287,7 +288,7 @@ fn hide_buffer(_: &mut Ctx, chan: Chan) {
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates "runtime.makeChan" => Ctx::make_chan,
+    Allocates + spends "runtime.makeChan" => Ctx::make_chan,
     Any "runtime.chanSend" => send,
     Any "runtime.chanRecv" => receive,
     Any "runtime.chanClose" => close,

@@ -176,6 +176,9 @@ impl Ctx {
 
 /// `runtime.GC`. A program that watches objects expects this to find those that it has finished with.
 fn collect_on_request(ctx: &mut Ctx) {
+    // The price is flat, because what is on the heap differs between the tiers.
+    const PRICE: usize = 10_000;
+    ctx.owe(PRICE);
     let Watched { finalizers, cleanups, weak, .. } = &ctx.watched;
     if !(finalizers.is_empty() && cleanups.is_empty() && weak.is_empty()) {
         ctx.save_goroutine();

@@ -176,7 +176,12 @@ pub(crate) unsafe fn pay_for_walk(
 ) -> Result<(), Fault> {
     const PIECE_COST: usize = 4;
     let mut paid = Ok(());
-    if !is_one_piece(&ty) && ctx.can_be_stopped() {
+    if is_one_piece(&ty) {
+        // SAFETY: the caller vouches for the values.
+        if let Piece::Bytes(x, y) = unsafe { one_piece(&ty, x, y.unwrap_or(x)) } {
+            ctx.owe_for_bulk(if x.len() == y.len() { x.len() } else { 0 });
+        }
+    } else if ctx.can_be_stopped() {
         let pay = |piece: Piece| {
             paid =
                 ctx.spend(PIECE_COST + if let Piece::Bytes(bytes, _) = piece { bytes.len() / 8 } else { 0 });

@@ -2,7 +2,7 @@
 
 use gyre_bytecode::{Func, Native, Pos, Ref, Str};
 
-use crate::{CatchPoint, Ctx, Fault, Frame, GoStr, GoroutineId, Stop, Stream, natives};
+use crate::{CatchPoint, Ctx, Fault, Frame, GoStr, GoroutineId, Stop, Stream, natives, pieces};
 
 fn go(ctx: &mut Ctx, closure: u64, func: Ref<Func>, file: Str, line: u32) -> Result<(), Fault> {
     let (goroutine, parent) = (ctx.spawn(closure)?, ctx.scheduler.running().number);
@@ -40,8 +40,11 @@ fn die_of_panic(ctx: &mut Ctx, message: GoStr) -> Result<(), Fault> {
     Err(Stop::Panic { message: message.to_lossy(), trace: ctx.current_trace() }.into())
 }
 
-fn write(ctx: &mut Ctx, descriptor: i64, bytes: GoStr) -> bool {
-    ctx.write_stream(if descriptor == 1 { Stream::Output } else { Stream::Error }, &bytes).is_ok()
+fn write(ctx: &mut Ctx, descriptor: i64, bytes: GoStr) -> Result<bool, Fault> {
+    let stream = if descriptor == 1 { Stream::Output } else { Stream::Error };
+    pieces(&bytes).try_fold(true, |has_written, piece| {
+        ctx.spend_on_bytes(piece.len()).map(|()| has_written && ctx.write_stream(stream, piece).is_ok())
+    })
 }
 
 type Failure = Result<(), Fault>;

@@ -85,8 +85,11 @@ impl Map {
         let table = Table::create(ctx, shape)?;
         // The hint is only a hint, so one that would not fit is ignored.
         let bytes = hint.saturating_mul(3 * shape.size);
-        if hint >= GROUP && bytes < 1 << 32 && ctx.has_room(bytes, true) {
-            table.resize(ctx, hint, |_, _| 0)?;
+        if hint >= GROUP && bytes < 1 << 32 {
+            table.peak = hint as u32;
+            if ctx.has_room(bytes, true) {
+                table.resize(ctx, hint, |_, _| 0)?;
+            }
         }
         Ok(Map(table))
     }
@@ -169,6 +172,9 @@ impl Map {
             (iterator.index, iterator.last, iterator.mask) = (index, index, table.mask as u32);
             iterator.clears = table.clears;
         }
+        if table.peak as usize / GROUP > table.len {
+            ctx.owe(table.peak as usize / table.len);
+        }
         let SlotShape { key, size, value_offset, .. } = table.shape;
         while !iterator.done {
             iterator.index = iterator.index.wrapping_add(1) & iterator.mask;
@@ -220,6 +226,22 @@ fn next(ctx: &mut Ctx, map: Map, iterator: *mut MapIterator) -> (*mut u8, *mut u
     map.next(ctx, unsafe { &mut *iterator }).unwrap_or_default()
 }
 
+fn make(ctx: &mut Ctx, ty: Ref<Type>, hint: usize) -> Result<Map, Fault> {
+    let map = Map::new(ctx, ty, hint)?;
+    ctx.owe_for_bulk(map.table().map_or(0, |table| table.peak as usize * table.shape.size));
+    Ok(map)
+}
+
+/// Adapts an operation by a string to the native's parameters.
+macro_rules! by_string {
+    ($operation:ident) => {
+        |ctx: &mut Ctx, map: Map, key: GoStr| {
+            ctx.owe_for_bulk(key.len);
+            map.$operation(ctx, key)
+        }
+    };
+}
+
 /// Adapts an operation by key address to the native's parameters.
 macro_rules! by_address {
     ($operation:ident) => {
@@ -235,16 +257,16 @@ macro_rules! by_address {
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates "runtime.makeMap" => Map::new,
-    Any "runtime.mapClear" => |_: &mut Ctx, map: Map| map.table().into_iter().for_each(Table::clear),
+    Allocates + spends "runtime.makeMap" => make,
+    Any "runtime.mapClear" => |ctx: &mut Ctx, map: Map| map.table().into_iter().for_each(|table| table.clear(ctx)),
     Reads "runtime.mapGetWord" => |ctx: &mut Ctx, map: Map, key: u64| map.get_by(ctx, key),
-    Reads "runtime.mapGetString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.get_by(ctx, key),
+    Reads + spends "runtime.mapGetString" => by_string!(get_by),
     Allocates + spends "runtime.mapGet" => by_address!(get),
     Any "runtime.mapPutWord" => |ctx: &mut Ctx, map: Map, key: u64| map.put_by(ctx, key),
-    Any "runtime.mapPutString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.put_by(ctx, key),
+    Any "runtime.mapPutString" => by_string!(put_by),
     Any "runtime.mapPut" => by_address!(put),
     Any "runtime.mapDeleteWord" => |ctx: &mut Ctx, map: Map, key: u64| map.delete_by(ctx, key),
-    Any "runtime.mapDeleteString" => |ctx: &mut Ctx, map: Map, key: GoStr| map.delete_by(ctx, key),
+    Any "runtime.mapDeleteString" => by_string!(delete_by),
     Any "runtime.mapDelete" => by_address!(delete),
     Any "runtime.mapNext" => next,
 };

@@ -14,7 +14,7 @@ fn make_slice(ctx: &mut Ctx, elem: Ref<Type>, len: usize, cap: usize) -> Result<
         let culprit = if fits(&elem, len) { "cap" } else { "len" };
         return Err(Fault::runtime(format!("makeslice: {culprit} out of range")));
     }
-    ctx.new_values(&elem, cap)
+    ctx.new_values(&elem, cap).inspect(|_| ctx.owe_for_bulk(cap * elem.size))
 }
 
 /// The bytes that Go would make available for an array of `size`. Programs see this as a capacity.
@@ -60,6 +60,7 @@ fn grow_slice(
     let cap = usable_size(next_capacity(cap, needed) * elem.size, elem.has(flag::HAS_POINTERS)) / elem.size;
     let kept = len * elem.size;
     let new = ctx.allocate_filled(ctx.pattern_of(&elem), cap * elem.size, kept)?;
+    ctx.owe_for_bulk(cap * elem.size);
     if kept > 0 {
         // SAFETY: the old array holds `len` elements, and the new one more.
         unsafe { new.copy_from_nonoverlapping(old, kept) };
@@ -68,6 +69,6 @@ fn grow_slice(
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates "runtime.makeSlice" => make_slice,
-    Allocates "runtime.growSlice" => grow_slice,
+    Allocates + spends "runtime.makeSlice" => make_slice,
+    Allocates + spends "runtime.growSlice" => grow_slice,
 };

@@ -1,5 +1,7 @@
 //! The language's own operations on strings.
 
+use std::cmp::Ordering;
+
 use gyre_bytecode::Native;
 
 use crate::slices::usable_size;
@@ -12,6 +14,7 @@ fn concatenate<const N: usize>(ctx: &mut Ctx, parts: [GoStr; N]) -> Result<GoStr
         return Ok(whole);
     }
     let ptr = ctx.allocate_filled(ctx.no_pointers, len, len)?;
+    ctx.owe_for_bulk(len);
     let mut rest = GoSlice { ptr, len, cap: len };
     let mut at = 0;
     for part in parts {
@@ -62,8 +65,13 @@ fn decode_rune(_: &mut Ctx, text: GoStr, index: usize) -> (u32, usize) {
 fn to_bytes(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<u8>, Fault> {
     let cap = usable_size(text.len, false);
     let mut bytes = GoSlice { ptr: ctx.allocate_filled(ctx.no_pointers, cap, text.len)?, len: text.len, cap };
+    ctx.owe_for_bulk(cap);
     bytes.copy_from_slice(&text);
     Ok(bytes)
+}
+
+fn from_bytes(ctx: &mut Ctx, bytes: GoStr) -> Result<GoStr, Fault> {
+    ctx.new_string(&bytes).inspect(|_| ctx.owe_for_bulk(bytes.len))
 }
 
 fn to_runes(ctx: &mut Ctx, text: GoStr) -> Result<GoSlice<u32>, Fault> {
@@ -112,24 +120,44 @@ pub(crate) fn same_bytes(x: &[u8], y: &[u8]) -> bool {
         }
 }
 
-fn compare(_: &mut Ctx, x: GoStr, y: GoStr) -> i64 {
+/// A comparison pays for each whole block of this many bytes that it gets past.
+const BLOCK: usize = 4 << 10;
+
+#[cold]
+#[inline(never)]
+fn compare_long(ctx: &mut Ctx, x: &[u8], y: &[u8]) -> Ordering {
+    let pairs = x.chunks_exact(BLOCK).zip(y.chunks_exact(BLOCK));
+    let alike = BLOCK * pairs.take_while(|(x, y)| x == y).count();
+    ctx.owe_for_bulk(alike);
+    x[alike..].cmp(&y[alike..])
+}
+
+fn equal(ctx: &mut Ctx, x: GoStr, y: GoStr) -> bool {
+    match x.len {
+        ..BLOCK => same_bytes(&x, &y),
+        len => len == y.len && (x.ptr == y.ptr || compare_long(ctx, &x, &y).is_eq()),
+    }
+}
+
+fn compare(ctx: &mut Ctx, x: GoStr, y: GoStr) -> i64 {
     match (x.first(), y.first()) {
         (Some(a), Some(b)) if a != b => a.cmp(b) as i64,
+        _ if x.len >= BLOCK => compare_long(ctx, &x, &y) as i64,
         _ => (*x).cmp(&*y) as i64,
     }
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates "runtime.stringConcat2" => |ctx: &mut Ctx, a: GoStr, b: GoStr| concatenate(ctx, [a, b]),
-    Allocates "runtime.stringConcat3" => |ctx: &mut Ctx, a: GoStr, b: GoStr, c: GoStr| concatenate(ctx, [a, b, c]),
-    Allocates "runtime.stringConcat4" => |ctx: &mut Ctx, a: GoStr, b: GoStr, c: GoStr, d: GoStr| concatenate(ctx, [a, b, c, d]),
+    Allocates + spends "runtime.stringConcat2" => |ctx: &mut Ctx, a: GoStr, b: GoStr| concatenate(ctx, [a, b]),
+    Allocates + spends "runtime.stringConcat3" => |ctx: &mut Ctx, a: GoStr, b: GoStr, c: GoStr| concatenate(ctx, [a, b, c]),
+    Allocates + spends "runtime.stringConcat4" => |ctx: &mut Ctx, a: GoStr, b: GoStr, c: GoStr, d: GoStr| concatenate(ctx, [a, b, c, d]),
     // These read, and are not pure, because code generation also gives them views of byte slices.
-    Reads "runtime.stringEqual" => |_: &mut Ctx, x: GoStr, y: GoStr| same_bytes(&x, &y),
-    Reads "runtime.stringCompare" => compare,
+    Reads + spends "runtime.stringEqual" => equal,
+    Reads + spends "runtime.stringCompare" => compare,
     Reads "runtime.decodeRune" => decode_rune,
-    Allocates "runtime.stringToBytes" => to_bytes,
+    Allocates + spends "runtime.stringToBytes" => to_bytes,
     Allocates + spends "runtime.stringToRunes" => to_runes,
-    Allocates "runtime.bytesToString" => |ctx: &mut Ctx, bytes: GoStr| ctx.new_string(&bytes),
+    Allocates + spends "runtime.bytesToString" => from_bytes,
     Allocates + spends "runtime.runesToString" => from_runes,
     Allocates "runtime.runeToString" => from_rune,
 };

@@ -140,7 +140,8 @@ fn may_recover(ctx: &mut Ctx) -> bool {
 /// Fills `counters` from the native's caller on, less `skip` frames. Returns how many were written, and how
 /// many were still to skip when the stack ended.
 fn callers(ctx: &mut Ctx, mut skip: usize, mut counters: GoSlice<usize>) -> (usize, usize) {
-    let mut frames = Vec::new();
+    const FRAME_PRICE: usize = 16;
+    let (mut frames, to_skip) = (Vec::new(), skip);
     ctx.walk(ctx.current_goroutine().index, |frame| {
         match skip {
             _ if frame.func.flags.wrapper => {}
@@ -150,6 +151,7 @@ fn callers(ctx: &mut Ctx, mut skip: usize, mut counters: GoSlice<usize>) -> (usi
         }
         ControlFlow::Continue(())
     });
+    ctx.owe(FRAME_PRICE * (to_skip - skip + frames.len()));
     counters.iter_mut().zip(&frames).for_each(|(counter, &frame)| *counter = ctx.counters.of(frame));
     (frames.len(), skip)
 }

@@ -8,6 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use gyre_bytecode::BULK_BYTES_PER_FUEL;
+
 use crate::{Ctx, Fault, Limit, Stop};
 
 /// The bytes of text in one step.
@@ -56,8 +58,23 @@ impl Ctx {
 
     /// For work that is sure to be brief, or is as fast as a copy. If fuel is short, the next charge stops.
     #[inline(always)]
+    pub fn owe(&mut self, fuel: usize) {
+        self.fuel = self.fuel.saturating_sub(fuel as u64);
+    }
+
+    /// [`owe`](Self::owe), for a pass over this many bytes.
+    #[inline(always)]
     pub fn owe_for_bytes(&mut self, bytes: usize) {
-        self.fuel = self.fuel.saturating_sub((bytes / BYTES_PER_FUEL) as u64);
+        self.owe(bytes / BYTES_PER_FUEL);
+    }
+
+    /// [`owe`](Self::owe), for copying, zeroing, comparing or hashing this many bytes. An allocation owes once it
+    /// has succeeded, so that one which is too large names the limit on memory.
+    #[inline(always)]
+    pub(crate) fn owe_for_bulk(&mut self, bytes: usize) {
+        if bytes >= BULK_BYTES_PER_FUEL {
+            self.owe(bytes / BULK_BYTES_PER_FUEL);
+        }
     }
 
     /// Pays for each of the [`pieces`] of a text, and visits it.

@@ -138,7 +138,7 @@ unsafe fn describe_fault(ctx: &Ctx, cursor: &Cursor) -> Fault {
     unsafe {
         let Inst { op, flags, .. } = cursor.inst();
         let (value, limit) = match op {
-            Op::Charge => return ctx.limit_reached(Limit::Fuel).into(),
+            Op::Charge | Op::Copy | Op::Zero => return ctx.limit_reached(Limit::Fuel).into(),
             Op::Unreachable => return ctx.fatal("a call that never returns has returned").into(),
             Op::CheckBound => (*cursor.a(), *cursor.b()),
             _ if op.roles().get(1) == Some(&Role::Use(2)) => (*cursor.c(), *cursor.b().add(1)),

@@ -26,9 +26,7 @@ impl Builder {
         }
         let starts = self.place(&mut plan);
         let mut body = self.encode(&plan, &starts, landing);
-        for native in body.natives.iter_mut().filter(|native| metered && native.spends) {
-            native.effects = crate::Effects::Any;
-        }
+        body.natives.iter_mut().for_each(|native| native.spends &= metered);
         verify(&body)?;
         Ok(body)
     }

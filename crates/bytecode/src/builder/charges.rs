@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::Builder;
 use super::assemble::Step;
-use crate::Op;
+use crate::{BULK_BYTES_PER_FUEL, Inst, Layout, Op, Ref};
 
 /// The most instructions that are paid for in case they run.
 const SLACK: u32 = 48;
@@ -30,19 +30,20 @@ impl Builder {
     pub(super) fn charge(&self, plan: &mut [Step]) {
         let blocks = self.blocks(plan);
         // What whoever enters each block must have paid.
-        let mut due = vec![0; blocks.len()];
+        let mut due = vec![0_u32; blocks.len()];
         for (number, block) in blocks.iter().enumerate().rev() {
             let staying = block.next.iter().filter(|&&next| next <= block.loop_end);
             let cheapest = staying.map(|&next| due[next]).min().unwrap_or(0);
             for &next in block.next.iter().filter(|&&next| blocks[next].entries == 1) {
-                if due[next] > cheapest + SLACK {
+                if due[next] > cheapest.saturating_add(SLACK) {
                     plan[blocks[next].code.start].charge = due[next] - cheapest;
                     due[next] = cheapest;
                 }
             }
-            let own: u32 =
-                block.code.clone().filter(|&at| plan[at].kept).map(|at| price(self.code[at].inst.op)).sum();
-            let total = own + block.next.iter().map(|&next| due[next]).max().unwrap_or(0);
+            let ahead = block.next.iter().map(|&next| due[next]).max().unwrap_or(0);
+            let prices =
+                block.code.clone().filter(|&at| plan[at].kept).map(|at| self.price(self.code[at].inst));
+            let total = prices.fold(ahead, u32::saturating_add);
             if block.pays_for_itself || (block.entries > 1 && total > SLACK) {
                 plan[block.code.start].charge = total;
             } else {
@@ -51,9 +52,22 @@ impl Builder {
         }
         let is_leaf = plan[1..].iter().all(|step| step.charge == 0)
             && blocks[0].entries == 0
-            && self.code.iter().all(|pending| !is_call(pending.inst.op) && pending.inst.op != Op::CallNative);
+            && self.code.iter().all(|pending| !may_spend(pending.inst.op));
         if is_leaf && plan[0].charge <= CALL {
             plan[0].charge = 0;
+        }
+    }
+
+    fn price(&self, inst: Inst) -> u32 {
+        match inst.op {
+            Op::HintLoop => 0,
+            Op::New => {
+                // SAFETY: `new_object` made the constant of a layout.
+                let layout = unsafe { Ref::<Layout>::from_address(self.constants[inst.bc() as usize]) };
+                u32::try_from(1 + layout.size / BULK_BYTES_PER_FUEL).unwrap_or(u32::MAX)
+            }
+            op if is_call(op) => CALL,
+            _ => 1,
         }
     }
 
@@ -108,6 +122,6 @@ fn is_call(op: Op) -> bool {
     matches!(op, Op::Call | Op::CallClosure | Op::CallMethod)
 }
 
-fn price(op: Op) -> u32 {
-    if is_call(op) { CALL } else { u32::from(op != Op::HintLoop) }
+fn may_spend(op: Op) -> bool {
+    is_call(op) || matches!(op, Op::CallNative | Op::Copy | Op::Zero)
 }

@@ -41,6 +41,9 @@ pub struct Table {
     /// Each map has its own, or filling one in another's order would cluster.
     pub seed: u64,
     pub shape: SlotShape,
+    /// With `len`, the most entries that it has held or was made for. Work that depends on the number of slots
+    /// is priced by this, since that number depends on the seed.
+    pub peak: u32,
     /// How often it has been cleared, wrapping.
     pub clears: u16,
     /// The controls of a table of one group.
@@ -79,6 +82,7 @@ impl Table {
                 room: 0,
                 seed,
                 shape,
+                peak: 0,
                 clears: 0,
                 first_controls,
             });
@@ -195,14 +199,17 @@ impl Table {
         let ends_probes = empties(self.group(index & !(GROUP - 1))) != 0;
         *self.control(index) = if ends_probes { EMPTY } else { DELETED };
         self.room += usize::from(ends_probes);
+        self.peak = self.peak.max(self.len as u32);
         self.len -= 1;
         // SAFETY: the slot is in the table.
         unsafe { self.slot(index).write_bytes(0, self.shape.size) };
     }
 
-    pub fn clear(&mut self) {
+    pub fn clear(&mut self, ctx: &mut Ctx) {
         self.clears = self.clears.wrapping_add(1);
         if self.len > 0 {
+            self.peak = self.peak.max(self.len as u32);
+            ctx.owe_for_bulk(self.peak as usize * self.shape.size);
             let count = self.mask + 1;
             // SAFETY: the arrays are as long as the mask says.
             unsafe {

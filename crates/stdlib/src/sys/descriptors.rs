@@ -129,8 +129,9 @@ fn wake(ctx: &mut Ctx, fd: i64) {
     }
 }
 
-fn count(result: io::Result<usize>) -> i64 {
-    encode(result.map(|count| count as i64))
+/// Pays for the bytes that were transferred, and encodes their number.
+fn count(result: io::Result<usize>, ctx: &mut Ctx) -> i64 {
+    encode(result.inspect(|&count| ctx.owe_for_bytes(count)).map(|count| count as i64))
 }
 
 /// Shortens a transfer to one step, if a limit could stop the program.
@@ -151,7 +152,7 @@ fn read(ctx: &mut Ctx, fd: i64, into: GoSlice<u8>) -> Result<i64, Fault> {
         }
         retried(|| file.read(&mut into))
     };
-    Ok(count(if fd == 0 { attempt(&standard_file(0)) } else { with_file(ctx, fd, attempt) }))
+    Ok(count(if fd == 0 { attempt(&standard_file(0)) } else { with_file(ctx, fd, attempt) }, ctx))
 }
 
 fn read_replaced(ctx: &mut Ctx, into: &mut [u8]) -> Result<i64, Fault> {
@@ -167,10 +168,11 @@ fn read_replaced(ctx: &mut Ctx, into: &mut [u8]) -> Result<i64, Fault> {
     };
     let result: io::Result<Vec<u8>> =
         if ctx.is_alone() { ctx.try_on_thread_stack(|_| work())? } else { ctx.blocking(work)? };
-    Ok(count(result.map_err(as_errno).map(|data| {
+    let copied = result.map_err(as_errno).map(|data| {
         into[..data.len()].copy_from_slice(&data);
         data.len()
-    })))
+    });
+    Ok(count(copied, ctx))
 }
 
 /// A host's stream may fail with an error that is not the system's.
@@ -184,14 +186,15 @@ fn write(ctx: &mut Ctx, fd: i64, data: GoSlice<u8>) -> Result<i64, Fault> {
         return write_standard(ctx, fd, &data);
     }
     let can_wait = can_wait(ctx, fd);
-    Ok(count(with_file(ctx, fd, |mut file| {
+    let written = with_file(ctx, fd, |mut file| {
         let mut part = &data[..];
         if can_wait {
             ready(fd, true)?;
             part = &part[..part.len().min(SAFE_WRITE)];
         }
         retried(|| file.write(part))
-    })))
+    });
+    Ok(count(written, ctx))
 }
 
 fn write_standard(ctx: &mut Ctx, fd: i64, data: &[u8]) -> Result<i64, Fault> {
@@ -205,7 +208,7 @@ fn write_standard(ctx: &mut Ctx, fd: i64, data: &[u8]) -> Result<i64, Fault> {
     });
     match written {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Stop::Exit(BROKEN_PIPE_STATUS).into()),
-        written => Ok(count(written.map_err(as_errno))),
+        written => Ok(count(written.map_err(as_errno), ctx)),
     }
 }
 
@@ -243,12 +246,14 @@ fn pipe(ctx: &mut Ctx) -> (i64, i64) {
     }
 }
 
-fn read_at(ctx: &mut Ctx, fd: i64, mut into: GoSlice<u8>, offset: u64) -> i64 {
-    count(with_file(ctx, fd, |file| retried(|| file.read_at(&mut into, offset))))
+fn read_at(ctx: &mut Ctx, fd: i64, into: GoSlice<u8>, offset: u64) -> i64 {
+    let mut into = one_step(ctx, into);
+    count(with_file(ctx, fd, |file| retried(|| file.read_at(&mut into, offset))), ctx)
 }
 
 fn write_at(ctx: &mut Ctx, fd: i64, data: GoSlice<u8>, offset: u64) -> i64 {
-    count(with_file(ctx, fd, |file| retried(|| file.write_at(&data, offset))))
+    let data = one_step(ctx, data);
+    count(with_file(ctx, fd, |file| retried(|| file.write_at(&data, offset))), ctx)
 }
 
 fn seek(ctx: &mut Ctx, fd: i64, offset: i64, whence: i32) -> i64 {

@@ -60,8 +60,11 @@ impl Hosts {
             bytecode::Effects::Allocates => Effects::Allocates,
             bytecode::Effects::Any => Effects::Writes,
         };
-        let convention = HostConvention::Slots { exits: native.effects >= bytecode::Effects::Allocates };
-        self.add(native.name, convention, HostFn::new(native.entry as usize as u64, effects))
+        let mut host = HostFn::new(native.entry as usize as u64, effects);
+        if native.spends && effects != Effects::Writes {
+            (host.effects, host.spares) = (Effects::Writes, !(1 << Private::Fuel as u32));
+        }
+        self.add(native.name, HostConvention::Slots { exits: native.may_fail() }, host)
     }
 
     /// See [`fault_code`] for its operands.
@@ -110,7 +113,7 @@ unsafe extern "C" fn fault(ctx: &mut Ctx, slots: *const u64) -> ! {
         ctx.fuel = slot(last);
     }
     let fault = match Op::ALL[usize::from(code as u8)] {
-        Op::Charge => {
+        Op::Charge | Op::Copy | Op::Zero => {
             ctx.fuel = ctx.fuel.wrapping_add(value);
             ctx.limit_reached(Limit::Fuel).into()
         }

@@ -1,6 +1,6 @@
 //! Loads, stores, allocation and checks.
 
-use gyre_bytecode::{Bound, Layout, UNSIGNED_INDEX};
+use gyre_bytecode::{BULK_BYTES_PER_FUEL, Bound, Layout, UNSIGNED_INDEX};
 
 use super::arithmetic::copy_words;
 use crate::interpreter::dispatch::{Cursor, Event, Step, define_handlers, verified};
@@ -53,6 +53,11 @@ verified! {
         if holds { self.next() } else { Err(Event::Fault) }
     }
 
+    fn spend(&mut self, fuel: u64) -> Step {
+        (*self.ctx).fuel = (*self.ctx).fuel.checked_sub(fuel).ok_or(Event::Fault)?;
+        Ok(())
+    }
+
     /// Goes on after work of unbounded length, with a sample due if a poll has been asked for meanwhile.
     fn next_after_long_work(&mut self) -> Step {
         if (*self.ctx).poll_requested() {
@@ -98,12 +103,14 @@ define_handlers! { |m|
         m.give(object as u64)
     },
     Copy => {
+        m.spend(*m.c() / BULK_BYTES_PER_FUEL as u64)?;
         if *m.c() != 0 {
             (*m.a() as *mut u8).copy_from(*m.b() as *const u8, *m.c() as usize);
         }
         m.next_after_long_work()
     },
     Zero => {
+        m.spend(*m.b() / BULK_BYTES_PER_FUEL as u64)?;
         if *m.b() != 0 {
             (*m.a() as *mut u8).write_bytes(0, *m.b() as usize);
         }
@@ -117,8 +124,5 @@ define_handlers! { |m|
         m.require(*m.a() < *m.b() || !is_index && *m.a() == *m.b())
     },
     CheckShift => m.require(*m.a() as i64 >= 0),
-    Charge => {
-        (*m.ctx).fuel = (*m.ctx).fuel.checked_sub(m.bc().into()).ok_or(Event::Fault)?;
-        m.next()
-    },
+    Charge => { m.spend(m.bc().into())?; m.next() },
 }

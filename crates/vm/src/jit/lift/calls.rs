@@ -34,13 +34,13 @@ impl Lifter<'_> {
                 let (arguments, results) = body.call_registers(inst).expect("a verified call");
                 let operands: Values = arguments.map(|reg| self.int(reg)).collect();
                 let native = &body.natives[inst.bc() as usize];
-                // One that may panic lets Go code run, but only one that may do anything returns with less fuel.
-                if native.effects >= Effects::Allocates {
+                // A panic lets Go code run, which needs the fuel, and does not come back here.
+                if native.may_fail() {
                     self.store_fuel();
                 }
                 let values =
                     self.builder.call(self.hosts.native(native), &operands, &vec![Type::I64; results.len()]);
-                if native.effects == Effects::Any {
+                if native.spends || native.effects == Effects::Any {
                     self.load_fuel();
                 }
                 results.zip(values).for_each(|(reg, value)| self.set(reg, value));
@@ -60,7 +60,10 @@ impl Lifter<'_> {
                 let natural = self.builder.compare(Cond::LeS, zero, count);
                 self.check(CheckKind::Other, natural, &[]);
             }
-            Op::Charge => self.charge(inst.bc()),
+            Op::Charge => {
+                let cost = self.builder.int(inst.bc().into());
+                self.charge(cost);
+            }
             Op::Catch => self.complete_catch_point(),
             Op::Fence => self.builder.fence(),
             Op::Enter | Op::HintLoop => {}

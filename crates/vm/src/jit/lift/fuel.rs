@@ -3,8 +3,9 @@
 //! Metered code keeps its fuel in a variable, so that a loop can be charged in bulk. The context's word is brought
 //! up to date wherever anything else could look: at calls, returns, faults and polls.
 
+use gyre_bytecode::BULK_BYTES_PER_FUEL;
 use gyre_runtime::offset;
-use gyre_ssa::{Op, Type};
+use gyre_ssa::{Binary, Op, Type, Value};
 
 use super::Lifter;
 use super::memory::Private;
@@ -33,10 +34,18 @@ impl Lifter<'_> {
         self.builder.set(fuel, after);
     }
 
-    pub(super) fn charge(&mut self, cost: u32) {
+    pub(super) fn charge_for_bulk(&mut self, bytes: Value) {
+        const SHIFT: u32 = BULK_BYTES_PER_FUEL.ilog2();
+        let is_free = self.builder.graph().as_int(bytes).is_some_and(|bytes| bytes >> SHIFT == 0);
+        if self.fuel.is_some() && !is_free {
+            let cost = self.builder.binary_imm(Binary::ShrU, bytes, SHIFT.into());
+            self.charge(cost);
+        }
+    }
+
+    pub(super) fn charge(&mut self, cost: Value) {
         let fuel = self.fuel.expect("a body with a charge is metered");
-        let (meter, cost, exhausted) =
-            (self.builder.get(fuel), self.builder.int(cost.into()), self.builder.block());
+        let (meter, exhausted) = (self.builder.get(fuel), self.builder.block());
         let left = self.builder.charge(meter, cost, exhausted);
         let charged = self.builder.current_block();
         // The fault gives the cost back, so that the old value need not outlive the subtraction.

@@ -145,6 +145,7 @@ impl Lifter<'_> {
         let to = self.int(inst.a);
         let from = (inst.op == Op::Copy).then(|| self.int(inst.b));
         let bytes = self.int(if from.is_some() { inst.c } else { inst.b });
+        self.charge_for_bulk(bytes);
         let size = self.builder.graph().as_int(bytes).and_then(|size| u32::try_from(size).ok());
         match (from, size) {
             (Some(from), Some(size)) => self.builder.copy(to, from, size),
