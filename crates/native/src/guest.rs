@@ -14,6 +14,7 @@ use crate::{Backend, Code, Error, Settings};
 
 pub(crate) const INTEGER_ARGUMENTS: usize = 6;
 pub(crate) const INTEGER_RESULTS: usize = 8;
+pub(crate) const SHORT_RESULTS: usize = 2;
 pub(crate) const FLOAT_REGISTERS: usize = 8;
 /// The words at the start of the transfer buffer that stand for registers: integers, then floats.
 pub const REGISTER_WORDS: usize = INTEGER_RESULTS + FLOAT_REGISTERS;
@@ -39,10 +40,11 @@ impl Placement {
         Self { integer_registers: INTEGER_RESULTS, ..Self::arguments() }
     }
 
-    /// Whether so many integer arguments, and results, take the first words of the buffer in order.
+    /// Whether so many integer arguments, and results, suit [`GuestBackend::enter_short`]. They take the first
+    /// words of the buffer, in order.
     #[inline]
-    pub fn keeps_order(arguments: usize, results: usize) -> bool {
-        arguments <= INTEGER_ARGUMENTS && results <= INTEGER_RESULTS
+    pub fn is_short(arguments: usize, results: usize) -> bool {
+        arguments <= INTEGER_ARGUMENTS && results <= SHORT_RESULTS
     }
 
     /// The word of a `float32` has it in the low half, and garbage in the high.
@@ -126,8 +128,15 @@ impl GuestBackend {
 
     /// The address of an `extern "C" fn(context, code)` that makes the call in the transfer buffer, and leaves
     /// its results there.
+    #[inline]
     pub fn enter(&self) -> usize {
         self.stubs.enter.entry()
+    }
+
+    /// As [`enter`](Self::enter), but quicker, for a call with no floats that [`Placement::is_short`].
+    #[inline]
+    pub fn enter_short(&self) -> usize {
+        self.stubs.enter_short.entry()
     }
 
     /// The code of a function that has none of its own.

@@ -7,12 +7,14 @@ use cranelift_codegen::isa::CallConv;
 use gyre_ssa::Graph;
 
 use crate::backend::Unit;
-use crate::guest::{FLOAT_REGISTERS, INTEGER_ARGUMENTS, INTEGER_RESULTS};
+use crate::guest::{FLOAT_REGISTERS, INTEGER_ARGUMENTS, INTEGER_RESULTS, SHORT_RESULTS};
 use crate::lower::{MEMORY, signature};
 use crate::{Backend, Code, Error, Runtime};
 
 pub(crate) struct Stubs {
     pub enter: Code,
+    /// As `enter`, but it moves only integers, and few results.
+    pub enter_short: Code,
     pub interpret: Code,
     /// A prologue jumps here, with its arguments untouched.
     pub grow: Code,
@@ -30,9 +32,9 @@ pub(crate) struct Stubs {
 
 impl Stubs {
     pub fn name_at(&self, address: usize) -> Option<&'static str> {
-        let Self { enter, interpret, grow, poll, allocate, exit, detour, nothing } = self;
-        let stubs = [enter, interpret, grow, poll, allocate, exit, detour, nothing];
-        let names = ["enter", "interpret", "grow", "poll", "allocate", "exit", "detour", "nothing"];
+        let Self { enter, enter_short, interpret, grow, poll, allocate, exit, detour, nothing } = self;
+        let stubs = [enter, enter_short, interpret, grow, poll, allocate, exit, detour, nothing];
+        let names = ["enter", "enter", "interpret", "grow", "poll", "allocate", "exit", "detour", "nothing"];
         stubs.into_iter().zip(names).find(|(stub, _)| stub.contains(address)).map(|(_, name)| name)
     }
 
@@ -53,12 +55,17 @@ impl Stubs {
             make(name, CallConv::Tail, &arguments, &results, &|stub| {
                 stub.store_registers(&stub.params.clone());
                 stub.call_hook(host, &[]);
-                let values = stub.load_registers(INTEGER_RESULTS);
+                let values = stub.load_registers(&results);
                 stub.cursor.ins().return_(&values);
             })
         };
         Ok(Self {
-            enter: make("enter", CallConv::SystemV, &[I64, I64], &[], &|stub| stub.enter())?,
+            enter: make("enter", CallConv::SystemV, &[I64, I64], &[], &|stub| {
+                stub.enter(&arguments, &results)
+            })?,
+            enter_short: make("enter", CallConv::SystemV, &[I64, I64], &[], &|stub| {
+                stub.enter(&[I64; INTEGER_ARGUMENTS], &[I64; SHORT_RESULTS]);
+            })?,
             interpret: hand_over("interpret", runtime.interpret)?,
             grow: hand_over("grow", runtime.grow)?,
             poll: make("poll", CallConv::PreserveAll, &[], &[], &|stub| {
@@ -91,12 +98,12 @@ struct Stub<'a> {
 }
 
 impl Stub<'_> {
-    fn enter(&mut self) {
+    fn enter(&mut self, params: &[Type], returns: &[Type]) {
         // To the host, the pinned register is callee-saved.
         let saved = self.cursor.ins().get_pinned_reg(I64);
         self.cursor.ins().set_pinned_reg(self.params[0]);
-        let arguments = self.load_registers(INTEGER_ARGUMENTS);
-        let guest = signature(CallConv::Tail, &registers(INTEGER_ARGUMENTS), &registers(INTEGER_RESULTS));
+        let arguments = self.load_registers(params);
+        let guest = signature(CallConv::Tail, params, returns);
         let guest = self.cursor.func.import_signature(guest);
         let call = self.cursor.ins().call_indirect(guest, self.params[1], &arguments);
         let results = self.cursor.func.dfg.inst_results(call).to_vec();
@@ -116,13 +123,14 @@ impl Stub<'_> {
         self.runtime.transfer + 8 * word as i32
     }
 
-    fn load_registers(&mut self, integers: usize) -> Vec<Value> {
+    fn load_registers(&mut self, types: &[Type]) -> Vec<Value> {
         let context = self.cursor.ins().get_pinned_reg(I64);
-        let load = |(index, ty)| {
+        let integers = types.iter().filter(|&&ty| ty == I64).count();
+        let load = |(index, &ty)| {
             let offset = self.offset(index, integers);
             self.cursor.ins().load(ty, MEMORY, context, offset)
         };
-        registers(integers).into_iter().enumerate().map(load).collect()
+        types.iter().enumerate().map(load).collect()
     }
 
     fn store_registers(&mut self, values: &[Value]) {

@@ -15,6 +15,8 @@ use dispatch::{Cursor, Event};
 
 use crate::Program;
 use crate::tier::Invocation;
+#[cfg(feature = "jit")]
+use crate::tier::NativeTier;
 
 /// The caller of an activation's outermost frame: a call whose window is at the frame's start, and the way out.
 static OUTERMOST_CALLER: [Inst; 2] = [Inst::new(Op::Call, 0, 0, 0, 0), Inst::new(Op::Exit, 0, 0, 0, 0)];

@@ -72,9 +72,15 @@ impl std::fmt::Debug for Observer {
     }
 }
 
+/// Named where it exists, so that the way into machine code has no indirect call.
+#[cfg(feature = "jit")]
+type Tier = crate::jit::Jit;
+#[cfg(not(feature = "jit"))]
+type Tier = dyn NativeTier;
+
 pub struct Program {
     // Dropped before the image, which its compile thread reads.
-    pub(crate) tier: Option<Box<dyn NativeTier>>,
+    pub(crate) tier: Option<Box<Tier>>,
     pub(crate) observer: Option<Observer>,
     image: Arc<Image>,
 }
@@ -114,6 +120,7 @@ impl Program {
     ///
     /// # Safety
     /// The arguments must suit the function, and the frames below must hold nothing with a destructor.
+    #[inline]
     pub(crate) unsafe fn call_function(&self, ctx: &mut Ctx, invocation: Invocation) {
         // SAFETY: the caller vouches for the arguments and the frames.
         unsafe {
@@ -200,13 +207,13 @@ impl Program {
 }
 
 #[cfg(feature = "jit")]
-fn native_tier(image: &Arc<Image>, tiering: Tiering, options: JitOptions) -> Option<Box<dyn NativeTier>> {
+fn native_tier(image: &Arc<Image>, tiering: Tiering, options: JitOptions) -> Option<Box<Tier>> {
     let is_needed = tiering != Tiering::Off || options.journal.is_some();
-    is_needed.then(|| Box::new(crate::jit::Jit::new(Arc::clone(image), tiering, options)) as _)
+    is_needed.then(|| Box::new(crate::jit::Jit::new(Arc::clone(image), tiering, options)))
 }
 
 #[cfg(not(feature = "jit"))]
-fn native_tier(_: &Arc<Image>, _: Tiering, _: JitOptions) -> Option<Box<dyn NativeTier>> {
+fn native_tier(_: &Arc<Image>, _: Tiering, _: JitOptions) -> Option<Box<Tier>> {
     None
 }
 

@@ -55,6 +55,11 @@ impl Compiler {
         backend.as_ref().map_err(ToString::to_string)
     }
 
+    #[inline(always)]
+    pub fn existing_backend(&self) -> Option<&GuestBackend> {
+        self.backend.get()?.as_ref().ok()
+    }
+
     /// The graph as it stands after the last pass, or after `stop_after`.
     pub fn optimise(
         &self,

@@ -3,14 +3,14 @@
 use std::mem::{MaybeUninit, offset_of};
 
 use gyre_bytecode::{self as bytecode, Func, Inst, Layout, Native, Op, Ref, Scalar};
-use gyre_native::{HostConvention, Placement, Runtime};
+use gyre_native::{GuestBackend, HostConvention, Placement, Runtime};
 use gyre_runtime::{Ctx, Fault, Limit, SPILL_WORDS, offset};
 use gyre_ssa::{Callee, Effects, HostFn};
 use rustc_hash::FxHashMap;
 
 use super::lift::Private;
 use crate::Program;
-use crate::tier::Invocation;
+use crate::tier::{Invocation, NativeTier};
 
 const MAX_FRAME_BYTES: u32 = 48 << 10;
 /// A call from machine code to the interpreter costs about as much as this many between interpreted functions,
@@ -189,32 +189,32 @@ unsafe fn call_with<const SLOTS: usize>(ctx: &mut Ctx, func: Ref<Func>) {
     }
 }
 
-/// Calls the machine code at `code` through the stub at `enter`.
+/// Calls the machine code at `code`.
 ///
 /// # Safety
-/// `enter` must be the back end's stub, and `code` its translation of a graph with these parameters (after the
+/// `code` must be the back end's translation of a graph with these parameters (after the
 /// closure) and results. They may include a float only if the function's own signature does.
 #[inline(always)]
 pub unsafe fn enter(
     ctx: &mut Ctx,
-    (enter, code): (usize, usize),
+    (backend, code): (&GuestBackend, usize),
     (params, results): (&[Scalar], &[Scalar]),
     invocation: Invocation,
 ) {
     let Invocation { func, closure, arguments: from, results: to } = invocation;
-    // SAFETY: the caller vouches for the stub, the code and the slots.
+    // SAFETY: the caller vouches for the code and the slots, and each stub has this type.
     unsafe {
-        let (enter, words) =
-            (std::mem::transmute::<usize, unsafe extern "C" fn(*mut Ctx, usize)>(enter), transfer(ctx));
+        let stub = std::mem::transmute::<usize, unsafe extern "C" fn(*mut Ctx, usize)>;
+        let words = transfer(ctx);
         *words = closure;
-        if !func.has_floats && Placement::keeps_order(1 + params.len(), results.len()) {
+        if !func.has_floats && Placement::is_short(1 + params.len(), results.len()) {
             // Volatile, or these few words would be copied by a call.
             (0..params.len()).for_each(|index| words.add(1 + index).write_volatile(*from.add(index)));
-            enter(ctx, code);
+            stub(backend.enter_short())(ctx, code);
             (0..results.len()).for_each(|index| to.add(index).write_volatile(*words.add(index)));
         } else {
             load(ctx, arguments(), params, from);
-            enter(ctx, code);
+            stub(backend.enter())(ctx, code);
             unload(ctx, Placement::results(), results, to);
         }
     }

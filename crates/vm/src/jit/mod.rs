@@ -187,9 +187,9 @@ impl Jit {
         types: (&[Scalar], &[Scalar]),
         invocation: Invocation,
     ) {
-        let stub = self.shared.compiler.backend().map(|backend| backend.enter()).expect("it made the code");
+        let backend = self.shared.compiler.existing_backend().expect("it made the code");
         // SAFETY: the caller vouches for the code and the slots.
-        unsafe { hooks::enter(ctx, (stub, code), types, invocation) }
+        unsafe { hooks::enter(ctx, (backend, code), types, invocation) }
     }
 }
 
@@ -209,6 +209,7 @@ impl NativeTier for Jit {
         if self.tiering == Tiering::Loops { 1 } else { SAMPLE_PERIOD as usize }
     }
 
+    #[inline(always)]
     fn has_code(&self, func: Ref<Func>) -> bool {
         self.shared.compiler.code_of(func).is_some()
     }
@@ -260,6 +261,7 @@ impl NativeTier for Jit {
         word as usize
     }
 
+    #[inline(always)]
     unsafe fn call(&self, ctx: &mut Ctx, invocation: &Invocation) {
         let Func { code, signature, .. } = &*invocation.func;
         // SAFETY: the caller has seen that the function has code, and vouches for the arguments.
