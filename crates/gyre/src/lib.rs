@@ -81,7 +81,7 @@ pub use instance::Instance;
 pub use limits::{Interrupter, Limits};
 pub use linker::Linker;
 pub use module::Module;
-pub use sandbox::Capability;
+pub use sandbox::{Capability, NetworkUse};
 pub use source::Source;
 pub use store::Store;
 pub use value::{Arguments, FromGo, GoType, Results, ToGo};

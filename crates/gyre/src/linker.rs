@@ -2,18 +2,20 @@
 
 use std::any::{Any, TypeId};
 use std::marker::PhantomData;
+use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
 use gyre_load::{Allowed, Laziness, Loaded, Policy, Resolver};
+use gyre_runtime::NetworkFilter;
 use gyre_syntax::Sources;
 
 use crate::host::{Declarations, Entry};
 use crate::module::Linkage;
 use crate::sandbox::Capabilities;
 use crate::source::bundle;
-use crate::{AsyncHostFn, Capability, Config, Engine, Error, HostFn, Module, Source, SourceFile};
+use crate::{AsyncHostFn, Capability, Config, Engine, Error, HostFn, Module, NetworkUse, Source, SourceFile};
 
 /// Compiles scripts, and decides what they can reach. A new linker is a sandbox.
 ///
@@ -21,6 +23,7 @@ use crate::{AsyncHostFn, Capability, Config, Engine, Error, HostFn, Module, Sour
 pub struct Linker<T = ()> {
     config: Config,
     capabilities: Capabilities,
+    network_filter: Option<NetworkFilter>,
     pub(crate) laziness: Laziness,
     tags: Vec<String>,
     resolver: Option<Resolver>,
@@ -35,6 +38,7 @@ impl<T> Linker<T> {
         Linker {
             config: engine.config.clone(),
             capabilities: Capabilities::default(),
+            network_filter: None,
             laziness: Laziness::Published,
             tags: Vec::new(),
             resolver: None,
@@ -91,6 +95,19 @@ impl<T> Linker<T> {
         self
     }
 
+    /// Narrows [`Capability::Network`] to the addresses that `allows` accepts. It is asked after names have been
+    /// resolved, at every connection, listener and datagram, those to a name server included. What it refuses
+    /// fails with `EPERM`. A script that has [`Capability::Unsafe`] can get around it.
+    pub fn filter_network(
+        &mut self,
+        allows: impl Fn(NetworkUse, SocketAddr) -> bool + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.network_filter = Some(Arc::new(move |address, is_own| {
+            allows(if is_own { NetworkUse::Listen } else { NetworkUse::Connect }, address)
+        }));
+        self
+    }
+
     /// Makes a build tag hold, as the go command's `-tags` does.
     pub fn build_tag(&mut self, tag: impl Into<String>) -> &mut Self {
         self.tags.push(tag.into());
@@ -121,6 +138,7 @@ impl<T> Linker<T> {
             name_in_cache: self.config.cache.as_ref().map(|_| source.name_in_cache()).unwrap_or_default(),
             config: self.config.clone(),
             capabilities: self.capabilities,
+            network_filter: self.network_filter.clone(),
             functions: self.functions.as_slice().into(),
             types: Arc::new(self.declarations.types.clone()),
         };
@@ -153,6 +171,7 @@ impl<T> Linker<T> {
                 environment: may(Capability::Environment),
                 processes: may(Capability::Processes),
                 unsafe_code: may(Capability::Unsafe),
+                network: may(Capability::Network),
             },
             laziness,
             tags: &self.tags,
@@ -181,6 +200,7 @@ impl<T> Clone for Linker<T> {
         Linker {
             config: self.config.clone(),
             tags: self.tags.clone(),
+            network_filter: self.network_filter.clone(),
             resolver: self.resolver.clone(),
             declarations: self.declarations.clone(),
             functions: self.functions.clone(),

@@ -36,6 +36,7 @@ pub(crate) struct Linkage {
     #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only machine code is cached"))]
     pub name_in_cache: String,
     pub capabilities: Capabilities,
+    pub network_filter: Option<gyre_runtime::NetworkFilter>,
     pub functions: Arc<[Entry]>,
     pub types: Arc<TypeNames>,
 }

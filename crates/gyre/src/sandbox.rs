@@ -12,6 +12,19 @@ pub enum Capability {
     Processes,
     /// Import `unsafe`. A script that has this can do anything that the host can.
     Unsafe,
+    /// Use TCP and UDP, with the addresses that the [filter](crate::Linker::filter_network) allows, and read the
+    /// system's settings for names and its root certificates.
+    Network,
+}
+
+/// What a script wants an address for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NetworkUse {
+    /// To make a TCP connection to it, or send it UDP datagrams.
+    Connect,
+    /// To take connections or datagrams there.
+    Listen,
 }
 
 /// A set of capabilities. The default is none.

@@ -175,6 +175,8 @@ impl<T> Store<T> {
             allow_environment: may(Capability::Environment),
             allow_processes: may(Capability::Processes),
             allow_unsafe: may(Capability::Unsafe),
+            allow_network: may(Capability::Network),
+            network_filter: program.linkage.network_filter.clone(),
             ..std::mem::take(&mut self.host)
         };
         runtime.is_metered = self.limits.fuel.is_some();

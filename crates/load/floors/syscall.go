@@ -43,18 +43,16 @@ func gettimeofday(tv *Timeval) (err Errno) {
 	return err
 }
 
-// A stream that the host has replaced is no file of the system's.
-
 func Read(fd int, p []byte) (n int, err error) {
-	if fd == 0 && sys.IsReplaced(fd) {
-		return count(sys.Read(fd, p))
+	if !sys.TakesRawCalls(fd) {
+		return readWaiting(fd, p)
 	}
 	return read(fd, p)
 }
 
 func Write(fd int, p []byte) (n int, err error) {
-	if fd <= 2 && sys.IsReplaced(fd) {
-		return count(sys.Write(fd, p))
+	if !sys.TakesRawCalls(fd) {
+		return writeWaiting(fd, p)
 	}
 	return write(fd, p)
 }

@@ -112,7 +112,9 @@ impl Importer for Catalogue {
             Some(from) => self.imports.get(&(from.path.clone(), path.into())).cloned(),
             None => self.parsed.get(path).map(|(header, _)| Ok(header.clone())),
         };
-        if self.is_superseded(path) && known.as_ref().is_none_or(Result::is_ok) {
+        if self.is_superseded(path)
+            && known.as_ref().is_none_or(|known| known.as_ref().is_ok_and(|header| header.is_trusted))
+        {
             return Ok(header(path, false));
         }
         known.unwrap_or_else(|| {

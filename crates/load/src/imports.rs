@@ -93,7 +93,11 @@ impl Loader<'_> {
                 return Err(format!("use of internal package {path} not allowed"));
             }
         }
-        Ok(header)
+        Ok(if path == "syscall" && from.origin != Origin::Generated {
+            self.syscall_for(from, header)
+        } else {
+            header
+        })
     }
 
     /// Under `GOPATH`, an import may be relative, or mean a vendored copy.

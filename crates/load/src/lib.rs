@@ -10,6 +10,7 @@ mod assembly;
 mod black_box;
 mod bundle;
 mod catalogue;
+mod confinement;
 mod embed;
 mod environment;
 mod facts;
@@ -101,6 +102,8 @@ struct Loader<'a> {
     libraries: FxHashSet<String>,
     facts: Facts,
     offered: platform::Offered,
+    /// Whether the installed Go fits the floors.
+    release: OnceCell<Result<(), String>>,
     links: Vec<links::Link>,
     /// Errors in `go.mod` and its kin.
     module_errors: Vec<Diagnostic>,
@@ -126,6 +129,7 @@ pub fn load(sources: &Arc<Sources>, source: Root<'_>, mut policy: Policy<'_>) ->
         libraries: FxHashSet::default(),
         facts: Facts::default(),
         offered: Default::default(),
+        release: OnceCell::new(),
         links: Vec::new(),
         module_errors: Vec::new(),
     };
@@ -273,7 +277,7 @@ impl Loader<'_> {
                     let outcome =
                         gyre_syntax::with_stack(|| self.import(&package, &import.path, import.span));
                     self.catalogue.record_import(&package.header, &import.path, outcome);
-                } else if !self.policy.allowed.unsafe_code
+                } else if !self.may_use_unsafe(&package)
                     && !import.name.is_some_and(|name| name.name.is_blank())
                 {
                     let message = "package unsafe is not available in the sandbox";

@@ -16,16 +16,10 @@ use super::{Loader, Origin};
 const RELEASES: RangeInclusive<u32> = 25..=27;
 
 /// Standard packages that are of no use without a floor, as are those under them.
-const NEED_FLOORS: &[&str] = &[
-    "crypto/tls",
-    "expvar",
-    "log/syslog",
-    "net/http",
-    "net/rpc",
-    "net/smtp",
-    "runtime/metrics",
-    "runtime/pprof",
-];
+const NEED_FLOORS: &[&str] = &["crypto/tls", "expvar", "log/syslog", "net/http", "net/rpc", "net/smtp"];
+
+/// Likewise, and they read the runtime's memory.
+const PROFILERS: [&str; 2] = ["runtime/metrics", "runtime/pprof"];
 
 struct Partial {
     path: &'static str,
@@ -72,7 +66,10 @@ fn selected<'a>(text: &'a str, qualifier: &'a str) -> impl Iterator<Item = &'a s
 impl Loader<'_> {
     /// Fails if the package needs a floor, and the program cannot have one.
     pub(super) fn check_floors(&self, path: &str) -> Result<(), String> {
-        if NEED_FLOORS.iter().any(|tree| within(path, tree).is_some()) {
+        if !self.policy.allowed.unsafe_code && PROFILERS.contains(&path) {
+            return Err(format!("package {path} is not available in the sandbox"));
+        }
+        if PROFILERS.contains(&path) || NEED_FLOORS.iter().any(|tree| within(path, tree).is_some()) {
             self.check_platform().map_err(|reason| format!("package {path} {reason}"))?;
         }
         Ok(())
@@ -80,9 +77,18 @@ impl Loader<'_> {
 
     /// The error finishes a sentence about a package.
     pub(super) fn check_platform(&self) -> Result<(), String> {
-        if !self.policy.allowed.unsafe_code {
-            return Err("is not available in the sandbox".into());
+        if !self.policy.allowed.unsafe_code && !self.policy.allowed.network {
+            return Err("is not available in the sandbox, unless the host grants the network".into());
         }
+        self.check_release()
+    }
+
+    /// As [`check_platform`](Self::check_platform), whatever the host allows.
+    pub(super) fn check_release(&self) -> Result<(), String> {
+        self.release.get_or_init(|| self.read_release()).clone()
+    }
+
+    fn read_release(&self) -> Result<(), String> {
         let sources = self.environment.installed_sources().ok_or(
             "is not bundled with gyre: install Go and put it on PATH (or set GOROOT), and gyre will load its source",
         )?;
@@ -106,7 +112,7 @@ impl Loader<'_> {
             };
             let qualifier = import.name.map_or(&*import.path, |ident| file.names.text(ident.name));
             if origin != Origin::Generated
-                && self.policy.allowed.unsafe_code
+                && (self.policy.allowed.unsafe_code || self.policy.allowed.network)
                 && self.catalogue.trusted(&import.path).is_some()
                 && self.needs_more(index, file.source.text(), qualifier)
                 && self.check_platform().is_ok()
@@ -122,13 +128,18 @@ impl Loader<'_> {
         }
     }
 
+    pub(super) fn bundled_declarations(&self, path: &str) -> Vec<File> {
+        let sources = Sources::default();
+        let files =
+            self.policy.bundle.files(path).into_iter().filter_map(|(name, text)| sources.add(name, text));
+        files.map(|source| gyre_syntax::parse(&sources, source, Mode::SkipBodies).0).collect()
+    }
+
     fn needs_more(&mut self, index: usize, text: &str, qualifier: &str) -> bool {
-        let (Partial { path, refusing, missing }, bundle) = (&PARTIAL[index], self.policy.bundle);
-        let offered = self.offered[index].get_or_insert_with(|| {
-            let sources = Sources::default();
-            let files = bundle.files(path).into_iter().filter_map(|(name, text)| sources.add(name, text));
+        let Partial { path, refusing, missing } = &PARTIAL[index];
+        let offered = self.offered[index].take().unwrap_or_else(|| {
             let mut names = FxHashSet::default();
-            for (file, _) in files.map(|source| gyre_syntax::parse(&sources, source, Mode::SkipBodies)) {
+            for file in self.bundled_declarations(path) {
                 names.extend(
                     file.decls.iter().flat_map(Decl::names).map(|name| file.names.text(name).to_owned()),
                 );
@@ -136,6 +147,7 @@ impl Loader<'_> {
             names.retain(|name| !refusing.contains(&name.as_str()));
             names
         });
+        let offered = self.offered[index].insert(offered);
         qualifier == "."
             || selected(text, qualifier).any(|name| !offered.contains(name))
             || missing.iter().any(|word| text.contains(word))

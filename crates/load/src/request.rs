@@ -81,4 +81,6 @@ pub struct Allowed {
     pub processes: bool,
     /// Let the program import `unsafe`.
     pub unsafe_code: bool,
+    /// Let it have Go's own `net`, even without `unsafe`.
+    pub network: bool,
 }

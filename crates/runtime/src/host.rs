@@ -1,6 +1,8 @@
 //! What the embedding program lets a Go program see of the world.
 
 use std::io::{self, Read, Write};
+use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -8,6 +10,9 @@ pub enum Stream {
     Output,
     Error,
 }
+
+/// Says whether an address may be used, given whether it is to be the program's own.
+pub type NetworkFilter = Arc<dyn Fn(SocketAddr, bool) -> bool + Send + Sync>;
 
 /// The default grants nothing, and leaves the streams and the clock as the process's own.
 #[derive(Default)]
@@ -24,6 +29,8 @@ pub struct Host {
     /// Child processes and signals.
     pub allow_processes: bool,
     pub allow_unsafe: bool,
+    pub allow_network: bool,
+    pub network_filter: Option<NetworkFilter>,
 }
 
 impl Host {

@@ -45,7 +45,7 @@ pub use compiling::Backing;
 pub use executor::Executor;
 pub use fault::{Fault, Limit, Stop};
 pub use goroutine::{Frames, GoroutineId};
-pub use host::{Host, Stream};
+pub use host::{Host, NetworkFilter, Stream};
 pub use interface::Answer;
 pub use map::{Map, MapIterator};
 pub use native::{GoType, NativeFn, Outcome, Slots, native};

@@ -1,7 +1,9 @@
-//! The natives of `internal/cipher`: AES and GHASH, in constant time, with the processor's instructions where it has them.
+//! The natives of `internal/cipher`: AES, GHASH, ChaCha20-Poly1305 and Keccak, in constant time, with the
+//! processor's instructions where it has them.
 
 use aes::cipher::{BlockCipherDecrypt, BlockCipherEncrypt, KeyInit};
 use aes::{Aes128, Aes192, Aes256, Block};
+use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, Nonce, Tag};
 use ghash::GHash;
 use ghash::universal_hash::UniversalHash;
 use gyre_runtime::{Fault, GoSlice, GoSliceMut, Native, Worker, natives};
@@ -129,9 +131,45 @@ fn absorb(
     Ok(())
 }
 
+fn wrong_size<E>(_: E) -> Fault {
+    Fault::plain("crypto: a key, nonce, tag or state has the wrong size".to_owned())
+}
+
+fn chacha_poly(
+    worker: &mut Worker,
+    (key, nonce, additional): (GoSlice<u8>, GoSlice<u8>, GoSlice<u8>),
+    mut data: GoSliceMut<u8>,
+    mut tag: GoSliceMut<u8>,
+    opens: bool,
+) -> Result<bool, Fault> {
+    worker.owe_for_bytes(data.len() + additional.len());
+    let cipher = ChaCha20Poly1305::new_from_slice(&key).map_err(wrong_size)?;
+    let (nonce, given) =
+        (Nonce::try_from(&*nonce).map_err(wrong_size)?, Tag::try_from(&*tag).map_err(wrong_size)?);
+    worker.try_on_thread_stack(|_| {
+        if opens {
+            return cipher.decrypt_inout_detached(&nonce, &additional, (&mut *data).into(), &given).is_ok();
+        }
+        let made = cipher.encrypt_inout_detached(&nonce, &additional, (&mut *data).into());
+        made.map(|made| tag.copy_from_slice(&made)).is_ok()
+    })
+}
+
+fn keccak(worker: &mut Worker, mut state: GoSliceMut<u8>) -> Result<(), Fault> {
+    const FUEL: usize = 500;
+    worker.owe(FUEL);
+    let bytes: &mut [[u8; 8]; 25] = state.as_chunks_mut().0.try_into().map_err(wrong_size)?;
+    let mut lanes = bytes.map(u64::from_le_bytes);
+    keccak::Keccak::new().with_f1600(|permute| permute(&mut lanes));
+    *bytes = lanes.map(u64::to_le_bytes);
+    Ok(())
+}
+
 pub static NATIVES: &[Native] = natives! {
     Any "internal/cipher.NewSerial" => new_serial,
     Any "internal/cipher.Transform" => transform,
     Any "internal/cipher.Count" => count,
     Any "internal/cipher.Absorb" => absorb,
+    Any "internal/cipher.ChaChaPoly" => chacha_poly,
+    Any "internal/cipher.Keccak" => keccak,
 };

@@ -5,6 +5,7 @@
 
 mod big;
 mod cipher;
+mod curves;
 mod digest;
 mod encoding;
 mod json;
@@ -33,6 +34,7 @@ pub static PACKAGES: &[(&str, &[SourceFile])] = include!(concat!(env!("OUT_DIR")
 static NATIVE_TABLES: &[&[Native]] = &[
     big::NATIVES,
     cipher::NATIVES,
+    curves::NATIVES,
     digest::NATIVES,
     encoding::NATIVES,
     json::NATIVES,

@@ -126,7 +126,7 @@ pub fn runtime_name(name: &str) -> Option<String> {
     let shared = match name {
         "internal/typed.NewArray" => "makeSlice",
         "internal/typed.FindItab" => "findItab",
-        _ => name.strip_prefix("reflect.")?,
+        _ => name.strip_prefix("reflect.").or_else(|| name.strip_prefix("internal/linked."))?,
     };
     Some(format!("runtime.{shared}"))
 }

@@ -8,6 +8,7 @@
 pub mod descriptors;
 pub mod launcher;
 pub mod mappings;
+mod network;
 pub mod paths;
 pub mod processes;
 pub mod raw;

@@ -49,3 +49,8 @@ pub fn replace_umask(mask: u32) -> i64 {
 pub(crate) fn c_string(bytes: &[u8]) -> io::Result<CString> {
     CString::new(bytes).map_err(|_| Errno::INVAL.into())
 }
+
+/// Whether opening with these flags can neither make a file nor change one.
+pub fn only_reads(flags: i32) -> bool {
+    flags & !libc::O_CLOEXEC == libc::O_RDONLY
+}

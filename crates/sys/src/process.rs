@@ -1,11 +1,12 @@
 //! The process's own identity, and other processes once they have started.
 
+use std::os::fd::OwnedFd;
 use std::process::Child;
 use std::{io, mem};
 
-use rustix::process::{self, Gid, Pid, Signal};
+use rustix::process::{self, Gid, Pid, Signal, WaitId, WaitIdOptions};
 
-use crate::error::{checked, retried};
+use crate::error::{Errno, checked, retried};
 use crate::system::RSS_UNITS_PER_KIB;
 
 /// 0 if the parent is outside this process's namespace.
@@ -68,6 +69,15 @@ pub fn reap(id: i32, options: i32) -> io::Result<Reaped> {
         system_microseconds: microseconds(usage.ru_stime),
         peak_kib: usage.ru_maxrss / RSS_UNITS_PER_KIB,
     })
+}
+
+/// A descriptor that can be read once this child has ended.
+pub fn watch_child(id: i32) -> io::Result<OwnedFd> {
+    let child = Pid::from_raw(id.max(0)).ok_or(Errno::INVAL)?;
+    // Any process can be watched, but only a child can be waited for.
+    let only_look = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    process::waitid(WaitId::Pid(child), only_look)?;
+    crate::system::watch_process(child)
 }
 
 /// As `kill`, which says what an `id` of 0 or less means.

@@ -1,6 +1,7 @@
 //! System calls by number. They work on Linux alone, and fail with `ENOSYS` elsewhere.
 
 use std::io;
+use std::net::SocketAddr;
 use std::os::fd::RawFd;
 
 use crate::system;
@@ -22,7 +23,34 @@ pub enum Nature {
     Close(RawFd),
 }
 
+/// What a call does with the network.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SocketUse {
+    /// It makes a TCP or UDP socket that never blocks and that no child inherits.
+    Open,
+    /// It makes a socket of any other kind.
+    OpenUnusual,
+    /// It makes another such socket, for a connection that has come to this one.
+    Accept(RawFd),
+    /// It connects or sends to this address.
+    Reach(RawFd, SocketAddr),
+    /// It has the socket take what comes to this address.
+    Occupy(RawFd, SocketAddr),
+    /// It concerns only the socket and its present peer.
+    Ordinary(RawFd),
+    /// It is a short cut that callers can do without.
+    Optional,
+    Other,
+}
+
 impl Call {
+    /// # Safety
+    /// The arguments must be those that the call takes.
+    pub unsafe fn socket_use(&self) -> io::Result<SocketUse> {
+        // SAFETY: the caller vouches for them.
+        unsafe { system::socket_use(self) }
+    }
+
     pub fn nature(&self) -> Nature {
         system::nature(self)
     }

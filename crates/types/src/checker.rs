@@ -143,11 +143,17 @@ impl Checker {
     /// The function that a `//go:linkname` comment names.
     pub fn linked_function(&mut self, path: &str, name: &str) -> Option<ObjectId> {
         let target = match self.import(path) {
-            Ok(package) => self.package_member(package, name)?,
+            Ok(package) => self.package_member(package, name).or_else(|| self.stand_in(path, name))?,
             Err(_) => self.linked_method(path, name)?,
         };
         (matches!(self[target].kind, ObjectKind::Func { .. }) && self[target].type_params.is_empty())
             .then_some(target)
+    }
+
+    /// What gyre provides for a private function that Go keeps for libraries.
+    fn stand_in(&mut self, path: &str, name: &str) -> Option<ObjectId> {
+        let package = self.import("internal/linked").ok()?;
+        self.package_member(package, &format!("{path}_{name}"))
     }
 
     /// `owner` is `path.T` or `path.(*T)`.

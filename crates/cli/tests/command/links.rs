@@ -43,3 +43,9 @@ fn what_cannot_be_linked_is_named() {
     declaring("//go:linkname f m/lib.secret\nfunc f() int")
         .fails(1, "main.f to m/lib.secret: their signatures differ");
 }
+
+#[test]
+fn maps_and_memory_by_descriptor() {
+    let source = include_str!("../../../../tests/platform/linked_types.go");
+    Project::new(&[("main.go", source)]).gyre("run main.go").prints("map[a:1 b:2] 3 [7 8 0] true\n");
+}

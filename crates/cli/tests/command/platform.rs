@@ -48,7 +48,17 @@ fn http_over_tls() {
 
 #[test]
 fn ciphers() {
-    check("ciphers.go", &[""]);
+    check("ciphers.go", &["", "--sandbox"]);
+}
+
+#[test]
+fn curves() {
+    check("curves.go", &["", "--sandbox"]);
+}
+
+#[test]
+fn structured_logs_work_in_the_sandbox() {
+    check("confined_log.go", &["--sandbox"]);
 }
 
 #[test]

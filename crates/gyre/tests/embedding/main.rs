@@ -6,6 +6,7 @@ mod failures;
 mod fuel;
 mod limits;
 mod linking;
+mod network;
 mod reuse;
 mod sandbox;
 mod values;

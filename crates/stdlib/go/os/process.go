@@ -2,6 +2,7 @@ package os
 
 import (
 	"errors"
+	"internal/sys"
 	"strconv"
 	"syscall"
 	"time"
@@ -83,6 +84,7 @@ func (p *Process) Wait() (*ProcessState, error) {
 	if p.released {
 		return nil, syscall.EINVAL
 	}
+	sys.AwaitExit(p.Pid)
 	state := &ProcessState{pid: p.Pid}
 	if _, err := syscall.Wait4(p.Pid, &state.status, 0, &state.usage); err != nil {
 		return nil, NewSyscallError("wait", err)

@@ -2,36 +2,8 @@ package syscall
 
 import "internal/sys"
 
-type Stat_t struct {
-	Dev, Ino, Nlink       uint64
-	Mode, Uid, Gid        uint32
-	Rdev                  uint64
-	Size, Blksize, Blocks int64
-	Atim, Mtim, Ctim      Timespec
-}
-
 func Fstat(fd int, stat *Stat_t) error {
 	return stat.fill(func(into []int64) int { return sys.Fstat(fd, into) })
-}
-
-func Read(fd int, p []byte) (n int, err error) {
-	for n = sys.Read(fd, p); n == -int(EAGAIN); n = sys.Read(fd, p) {
-		sys.Wait(fd, false, -1)
-	}
-	return count(n)
-}
-
-func Write(fd int, p []byte) (n int, err error) {
-	for {
-		written := sys.Write(fd, p[n:])
-		if written == -int(EAGAIN) {
-			sys.Wait(fd, true, -1)
-		} else if written < 0 {
-			return count(written)
-		} else if n += written; n == len(p) {
-			return n, nil
-		}
-	}
 }
 
 func Pipe(p []int) error {

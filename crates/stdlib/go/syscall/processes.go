@@ -40,17 +40,3 @@ func (w WaitStatus) field(present bool, shift, mask WaitStatus) Signal {
 	}
 	return Signal(w >> shift & mask)
 }
-
-func Wait4(pid int, wstatus *WaitStatus, options int, rusage *Rusage) (wpid int, err error) {
-	report := make([]int64, 4)
-	wpid, err = count(sys.Reap(pid, options, report))
-	if wstatus != nil {
-		*wstatus = WaitStatus(report[0])
-	}
-	if rusage != nil {
-		*rusage = Rusage{NsecToTimeval(report[1] * 1e3), NsecToTimeval(report[2] * 1e3), report[3]}
-	}
-	return wpid, err
-}
-
-func Kill(pid int, sig Signal) error { return failure(sys.Kill(pid, int(sig))) }

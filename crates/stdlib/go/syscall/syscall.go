@@ -1,13 +1,12 @@
 // Package syscall is the part of Linux's system interface that os and ordinary programs use.
 //
-// A program that needs more gets the installed Go's package, in which environment.go, paths.go, results.go and
-// spawn.go take the place of what they declare.
+// A program that needs more gets the installed Go's package, in which the files that its floor lists take the place
+// of what they declare.
 package syscall
 
 import (
 	"errors"
 	"internal/oserror"
-	"internal/sys"
 	"strconv"
 )
 
@@ -78,18 +77,13 @@ func (tv *Timeval) Nano() int64                    { return tv.Sec*1e9 + tv.Usec
 func (ts *Timespec) Unix() (sec int64, nsec int64) { return ts.Sec, ts.Nsec }
 func (tv *Timeval) Unix() (sec int64, nsec int64)  { return tv.Sec, tv.Usec * 1e3 }
 
-func Getpid() int  { return sys.Identity(sys.Pid) }
-func Getppid() int { return sys.Identity(sys.ParentPid) }
-func Getuid() int  { return sys.Identity(sys.Uid) }
-func Geteuid() int { return sys.Identity(sys.EffectiveUid) }
-func Getgid() int  { return sys.Identity(sys.Gid) }
-func Getegid() int { return sys.Identity(sys.EffectiveGid) }
-
-func Getgroups() (gids []int, err error) {
-	room := make([]int64, 1<<10)
-	n := sys.Groups(room)
-	for _, gid := range room[:max(n, 0)] {
-		gids = append(gids, int(gid))
-	}
-	return gids, failure(n)
+type Stat_t struct {
+	Dev, Ino, Nlink       uint64
+	Mode, Uid, Gid        uint32
+	Rdev                  uint64
+	Size, Blksize, Blocks int64
+	Atim, Mtim, Ctim      Timespec
 }
+
+func Read(fd int, p []byte) (n int, err error)  { return readWaiting(fd, p) }
+func Write(fd int, p []byte) (n int, err error) { return writeWaiting(fd, p) }

@@ -203,6 +203,24 @@ pub(super) fn is_socket(worker: &mut Worker, fd: i64) -> bool {
     find(worker, fd).is_ok_and(|descriptor| descriptor.is_socket)
 }
 
+fn takes_raw_calls(worker: &mut Worker, fd: i64) -> bool {
+    if worker.store().host.allow_unsafe {
+        !is_standard(fd) || !is_replaced(worker, fd)
+    } else {
+        is_socket(worker, fd)
+    }
+}
+
+fn is_ready(worker: &mut Worker, fd: i64) -> bool {
+    with_file(worker, fd, |file| ready(file, Direction::Read)).is_ok()
+}
+
+pub(super) fn register_socket(worker: &mut Worker, socket: OwnedFd) {
+    let number = socket.as_raw_fd().into();
+    let descriptor = Descriptor { file: Arc::new(socket.into()), pace: Pace::AskNotToWait, is_socket: true };
+    worker.store().state::<Table>().open.insert(number, descriptor);
+}
+
 fn adopt_socket(worker: &mut Worker, fd: i64) -> i64 {
     adopt(worker, fd);
     status(
@@ -327,7 +345,8 @@ pub static NATIVES: &[Native] = natives! {
     Any "internal/sys.CanWait" => can_wait,
     Any "internal/sys.Adopt" => adopt,
     Any "internal/sys.AdoptSocket" => adopt_socket,
-    Any "internal/sys.IsReplaced" => |worker: &mut Worker, fd: i64| is_standard(fd) && is_replaced(worker, fd),
+    Any "internal/sys.TakesRawCalls" => takes_raw_calls,
+    Any "internal/sys.isReady" => is_ready,
     Any "internal/sys.Close" => close,
     Any "internal/sys.Pipe" => pipe,
     Any "internal/sys.ReadAt" => read_at,

@@ -9,7 +9,7 @@ use gyre_sys::error::Errno;
 use gyre_sys::path;
 
 use super::descriptors::register;
-use super::{Text, as_path, encode, fill, launcher, path_bytes, permit, status, text, waiting};
+use super::{Text, as_path, encode, fill, launcher, network, path_bytes, permit, status, text, waiting};
 
 fn granted<R>(worker: &mut Worker, operation: impl FnOnce() -> io::Result<R>) -> io::Result<R> {
     permit(worker.store().host.allow_files)?;
@@ -54,7 +54,8 @@ pub(super) fn describe(file: &Metadata, into: &mut [i64]) {
 }
 
 fn open(worker: &mut Worker, name: GoStr, flags: i32, mode: u32) -> Result<i64, Fault> {
-    if let Err(refusal) = looking_at(worker, &name, || Ok(())) {
+    let reads_setting = path::only_reads(flags) && network::may_read(worker, &name);
+    if !reads_setting && let Err(refusal) = looking_at(worker, &name, || Ok(())) {
         return Ok(encode(Err(refusal)));
     }
     let path = as_path(&name).to_owned();
@@ -67,7 +68,9 @@ fn open(worker: &mut Worker, name: GoStr, flags: i32, mode: u32) -> Result<i64, 
 
 fn stat(worker: &mut Worker, name: GoStr, follow: bool, mut into: GoSliceMut<i64>) -> i64 {
     let ask = if follow { fs::metadata } else { fs::symlink_metadata };
-    status(looking_at(worker, &name, || ask(as_path(&name))).map(|file| describe(&file, &mut into)))
+    let ask = || ask(as_path(&name));
+    let answer = if network::may_read(worker, &name) { ask() } else { looking_at(worker, &name, ask) };
+    status(answer.map(|file| describe(&file, &mut into)))
 }
 
 fn access(worker: &mut Worker, name: GoStr, mode: i32) -> i64 {

@@ -66,6 +66,11 @@ fn reap(worker: &mut Worker, pid: i32, options: i32, mut into: GoSliceMut<i64>) 
     })))
 }
 
+fn watch_child(worker: &mut Worker, pid: i32) -> i64 {
+    let watch = permit(worker.store().host.allow_processes).and_then(|()| process::watch_child(pid));
+    encode(watch.map(|watch| super::descriptors::register(worker, watch)))
+}
+
 fn kill(worker: &mut Worker, pid: i32, signal: i32) -> i64 {
     status(permit(worker.store().host.allow_processes).and_then(|()| process::send_signal(pid, signal)))
 }
@@ -78,4 +83,5 @@ pub static NATIVES: &[Native] = natives! {
     Any "internal/sys.Hostname" => hostname,
     Any "internal/sys.Reap" => reap,
     Any "internal/sys.Kill" => kill,
+    Any "internal/sys.watchChild" => watch_child,
 };

@@ -1,9 +1,9 @@
-//! System calls by number, for a program that the host has trusted with `unsafe`.
+//! System calls by number. A program that the host has not trusted with `unsafe` has at most those for sockets.
 
 use gyre_runtime::{Fault, Native, Worker, natives};
 use gyre_sys::raw::{Call, Nature, never_blocks};
 
-use super::{descriptors, encode, permit, status};
+use super::{descriptors, encode, network, permit, status};
 
 /// A call's number, and its arguments.
 type Request = (usize, usize, usize, usize, usize, usize, usize);
@@ -13,11 +13,15 @@ fn call_of((number, a, b, c, d, e, f): Request) -> Call {
 }
 
 fn raw(worker: &mut Worker, request: Request, may_block: bool) -> Result<i64, Fault> {
-    if let Err(refusal) = permit(worker.store().host.allow_unsafe) {
+    let call = call_of(request);
+    if !worker.store().host.allow_unsafe {
+        // SAFETY: the loader lets such a script reach this only through those of Go's packages that it has a list of.
+        return Ok(encode(unsafe { network::make_confined(worker, &call) }.map(|result| result as i64)));
+    }
+    if let Err(refusal) = network::check_trusted(worker, &call) {
         return Ok(encode(Err(refusal)));
     }
     descriptors::expect_others(worker);
-    let call = call_of(request);
     let may_hold_up_others = may_block && !worker.is_alone();
     let needs_thread = match call.nature() {
         Nature::Close(fd) if descriptors::is_known(worker, fd.into()) => {

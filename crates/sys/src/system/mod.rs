@@ -8,6 +8,7 @@ mod host;
 
 pub(crate) use host::{
     DISCARDED_PAGES_ARE_ZERO, EXACTLY_THERE, RSS_UNITS_PER_KIB, assume, call, call_on_all_threads, map_twice,
-    nature, prefer_huge_pages, signal_at_parents_end, split, write_without_waiting,
+    nature, prefer_huge_pages, signal_at_parents_end, socket_use, split, watch_process,
+    write_without_waiting,
 };
 pub use host::{SIGSTKFLT, group_available, group_limit, physical_memory};

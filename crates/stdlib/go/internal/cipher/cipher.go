@@ -1,4 +1,4 @@
-// Package cipher is AES and GHASH, for the floors of an installed Go's packages. Each works in place.
+// Package cipher is AES, GHASH, ChaCha20-Poly1305 and Keccak, for the floors of an installed Go's packages. Each works in place.
 package cipher
 
 // NewSerial gives the number that a key is to come with from now on.
@@ -11,3 +11,9 @@ func Count(serial uint64, key, counter, data []byte)
 
 // Absorb adds data, padded to whole blocks, to a GHASH.
 func Absorb(key, sum, data []byte)
+
+// ChaChaPoly seals data and writes the tag, or else opens it and says whether the tag is right.
+func ChaChaPoly(key, nonce, additional, data, tag []byte, opens bool) bool
+
+// Keccak permutes the 200 bytes of SHA-3's state.
+func Keccak(state []byte)

@@ -110,6 +110,19 @@ func Spawn(path, args, env, dir string, files []int64, standing Standing) int
 func Reap(pid, options int, into []int64) int
 func Kill(pid, signal int) int
 
+// watchChild returns a descriptor that is ready once the process has ended.
+func watchChild(pid int) int
+func isReady(fd int) bool
+
+// AwaitExit waits in the poller until a child has ended. Where it cannot, it returns at once, and Reap takes a thread.
+func AwaitExit(pid int) {
+	if fd := watchChild(pid); fd >= 0 {
+		for !isReady(fd) && Wait(fd, false, -1) == 0 {
+		}
+		Close(fd)
+	}
+}
+
 // What Handle can do with a signal. Default undoes only Catch.
 const (
 	Default = iota
@@ -131,8 +144,8 @@ func RawOnAllThreads(number, a, b, c, d, e, f uintptr) int
 // AdoptSocket is Adopt, for a descriptor that has O_NONBLOCK and will keep it.
 func AdoptSocket(fd int) int
 
-// IsReplaced says whether the host has its own stream in place of a standard one.
-func IsReplaced(fd int) bool
+// TakesRawCalls is false for a stream that the host has replaced, and in the sandbox for all but sockets.
+func TakesRawCalls(fd int) bool
 
 // Strings splits what Arguments and Environment return.
 func Strings(packed string) []string {

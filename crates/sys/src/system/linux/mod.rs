@@ -3,10 +3,11 @@
 mod calls;
 mod cgroup;
 mod memory;
+mod sockets;
 
 use std::ffi::{c_int, c_void};
 use std::io::{self, IoSlice};
-use std::os::fd::BorrowedFd;
+use std::os::fd::{BorrowedFd, OwnedFd};
 
 pub use libc::SIGSTKFLT;
 use rustix::io::{Errno, ReadWriteFlags, pwritev2, retry_on_intr};
@@ -15,6 +16,7 @@ pub(crate) use self::calls::{assume, call, call_on_all_threads, nature, signal_a
 pub use self::cgroup::{group_available, group_limit};
 pub use self::memory::physical_memory;
 pub(crate) use self::memory::{DISCARDED_PAGES_ARE_ZERO, EXACTLY_THERE, map_twice, prefer_huge_pages};
+pub(crate) use self::sockets::socket_use;
 use crate::error::checked;
 
 /// The scale of `ru_maxrss`.
@@ -44,4 +46,8 @@ pub(crate) unsafe fn split(
     let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
     // SAFETY: this thread waits until the child is done with the stack, and the caller vouches for what it does.
     checked(unsafe { libc::clone(child, top.cast(), flags, argument) })
+}
+
+pub(crate) fn watch_process(id: rustix::process::Pid) -> io::Result<OwnedFd> {
+    Ok(rustix::process::pidfd_open(id, rustix::process::PidfdFlags::empty())?)
 }

@@ -79,3 +79,13 @@ pub(crate) fn assume(_: &Credential) -> io::Result<()> {
 pub(crate) fn signal_at_parents_end(_: c_int) -> io::Result<()> {
     Err(Errno::NOSYS.into())
 }
+
+pub(crate) fn watch_process(_: rustix::process::Pid) -> io::Result<std::os::fd::OwnedFd> {
+    Err(Errno::NOSYS.into())
+}
+
+/// # Safety
+/// There is nothing to promise.
+pub(crate) unsafe fn socket_use(_: &Call) -> io::Result<crate::raw::SocketUse> {
+    Ok(crate::raw::SocketUse::Other)
+}
