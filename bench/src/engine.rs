@@ -8,7 +8,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::copy::EditableCopy;
-use crate::process::{CACHE_VARIABLE, Measurement, measure};
+use crate::process::{CACHE_VARIABLE, Measurement, measure, succeed};
 use crate::{Result, go};
 
 /// The runs that fill a cache, and do not count.
@@ -20,6 +20,8 @@ enum Way {
     Plain,
     /// The binary that `go build` makes is run.
     Built,
+    /// The binary that a C compiler makes is run.
+    Compiled,
     /// gyre has a cache, which earlier runs have filled.
     Cached,
     /// The same, and the source is edited before each run.
@@ -71,6 +73,8 @@ impl Engine {
             Engine { way: Way::Cached, ..Engine::gyre("gyre-cached", gyre, "") },
             Engine::gyre("gyre-edited", gyre, "").edited(),
             Engine::new("go-run", "go", "go", "run"),
+            Engine { way: Way::Compiled, ..Engine::new("gcc", "c", "gcc", "-O3 -march=x86-64-v2") },
+            Engine { way: Way::Compiled, ..Engine::new("gcc-native", "c", "gcc", "-O3 -march=native") },
             Engine::new("node", "js", "node", ""),
             Engine::new("luajit", "lua", "luajit", ""),
             Engine::gyre("gyre-off", gyre, "--jit=off"),
@@ -95,10 +99,18 @@ impl Engine {
         let copy = (self.way == Way::Edited).then(|| EditableCopy::new(&original, scratch)).transpose()?;
         let source = copy.as_ref().map_or(original, EditableCopy::source);
         let binary = folder.path().join("built");
-        let mut command =
-            Command::new(if self.way == Way::Built { binary.as_os_str() } else { &self.words[0] });
+        let mut command = Command::new(if matches!(self.way, Way::Built | Way::Compiled) {
+            binary.as_os_str()
+        } else {
+            &self.words[0]
+        });
         match self.way {
             Way::Built => go::build(&source, &binary)?,
+            Way::Compiled => {
+                succeed(
+                    Command::new(&self.words[0]).args(&self.words[1..]).arg("-o").arg(&binary).arg(&source),
+                )?;
+            }
             // `test` takes the package in the current folder.
             _ if self.words.get(1).is_some_and(|verb| verb == "test") => _ = command.args(&self.words[1..]),
             _ => _ = command.args(&self.words[1..]).arg(&source),

@@ -1,10 +1,11 @@
 //! What the runner asks of the go command on `PATH`.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::OnceLock;
 
 use crate::Result;
+use crate::process::succeed;
 
 /// Its tree, if it is installed. Some programs read their input from there.
 pub fn root() -> Option<&'static Path> {
@@ -29,12 +30,4 @@ pub fn download_modules(folder: &Path) -> Result<()> {
 pub fn build(source: &Path, binary: &Path) -> Result<()> {
     let folder = source.parent().ok_or("a source has a folder")?;
     succeed(Command::new("go").current_dir(folder).args(["build", "-o"]).arg(binary).arg(source))
-}
-
-fn succeed(command: &mut Command) -> Result<()> {
-    match command.stdin(Stdio::null()).status() {
-        Ok(status) if status.success() => Ok(()),
-        Ok(_) => Err(format!("{command:?} failed").into()),
-        Err(error) => Err(format!("{command:?}: {error}").into()),
-    }
 }

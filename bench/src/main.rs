@@ -11,6 +11,7 @@ mod growth;
 mod limits;
 mod loop_forms;
 mod process;
+mod server;
 mod suite;
 
 use std::error::Error;
@@ -49,6 +50,8 @@ enum Other {
     Limits,
     /// What an interpreted iteration costs with 7, 5 and 1 control instructions
     LoopForms,
+    /// An HTTP server under wrk, and with idle connections, beside Go's binary
+    Server,
 }
 
 fn repository() -> &'static Path {
@@ -72,6 +75,7 @@ fn run(options: Options) -> Result<()> {
         Some(Other::Edit { programs }) => edit::run(&programs, &gyre, options.runs, scratch.path()),
         Some(Other::Growth) => growth::run(&gyre, options.runs, scratch.path()),
         Some(Other::Limits) => limits::run(&gyre, options.runs, scratch.path()),
+        Some(Other::Server) => server::run(&gyre, options.runs, scratch.path()),
         Some(Other::LoopForms) => loop_forms::run(options.runs),
     }
 }

@@ -52,3 +52,11 @@ pub fn fastest(command: &mut Command, runs: u32, status: i32) -> Result<Measurem
     all.sort_by(|x, y| x.seconds.total_cmp(&y.seconds));
     Ok(all.swap_remove(0))
 }
+
+pub fn succeed(command: &mut Command) -> Result<()> {
+    match command.stdin(Stdio::null()).status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(_) => Err(format!("{command:?} failed").into()),
+        Err(error) => Err(format!("{command:?}: {error}").into()),
+    }
+}

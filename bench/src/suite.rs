@@ -20,7 +20,7 @@ const SHORT_SECONDS: f64 = 0.02;
 pub struct Options {
     /// Only these programs
     programs: Vec<String>,
-    #[arg(long, default_value = "core", value_parser = ["core", "applications", "library", "programs", "cliffs"])]
+    #[arg(long, default_value = "core", value_parser = ["core", "applications", "library", "programs", "cliffs", "network", "kernels"])]
     suite: String,
     /// Only these engines, such as go,gyre,luajit
     #[arg(long, value_delimiter = ',')]

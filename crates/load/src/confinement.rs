@@ -35,14 +35,7 @@ const AUDITED: &[&str] = &[
 ];
 
 /// These hand their callers' slices to raw calls, of which the runtime lets through only those for sockets.
-const AUDITED_FOR_NETWORK: &[&str] = &[
-    "internal/poll",
-    "internal/runtime/syscall/linux",
-    "internal/runtime/syscall",
-    "internal/syscall/unix",
-    "net",
-    "syscall",
-];
+const AUDITED_FOR_NETWORK: &[&str] = &["internal/poll", "internal/syscall/unix", "net", "syscall"];
 
 /// Where the part of Go's `syscall` that a confined script sees is filed. No import path can spell it.
 const FACADE: &str = "syscall (confined)";

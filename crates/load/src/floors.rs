@@ -87,8 +87,9 @@ fn remove_declarations(file: &mut File, names: &FxHashSet<Replaceable>) {
         !text[line_start..at].contains("//") && !removed.iter().any(was_removed)
     };
     let is_needed = |import: &Import| {
-        let qualifier = format!("{}.", default_name(&import.path));
-        import.name.is_some() || text.match_indices(&qualifier).any(|(at, _)| is_in_use(at))
+        let name = import.name.map_or(default_name(&import.path), |ident| file.names.text(ident.name));
+        let qualifier = format!("{name}.");
+        matches!(name, "_" | ".") || text.match_indices(&qualifier).any(|(at, _)| is_in_use(at))
     };
     file.imports.retain(is_needed);
 }

@@ -150,3 +150,26 @@ fn a_reader_sees_the_end_of_an_output_that_has_been_closed() {
     let script = r#"{ exec "$GYRE" --timeout=60s a.go 2>errors; } | { cat; touch seen; }; cat errors"#;
     Project::new(&[("a.go", source)]).shell(script).prints("all");
 }
+
+#[test]
+fn waiting_for_children_takes_no_threads() {
+    let source = r#"package main
+import ("fmt"; "io"; "os"; "os/exec"; "sync"; "time")
+func main() {
+    var waiters sync.WaitGroup
+    var inputs []io.Closer
+    for range 30 {
+        child := exec.Command("/bin/cat")
+        input, _ := child.StdinPipe()
+        if err := child.Start(); err != nil { panic(err) }
+        inputs = append(inputs, input)
+        waiters.Go(func() { child.Wait() })
+    }
+    time.Sleep(50 * time.Millisecond)
+    threads, _ := os.ReadDir("/proc/self/task")
+    for _, input := range inputs { input.Close() }
+    waiters.Wait()
+    fmt.Print(len(threads) < 10)
+}"#;
+    Project::new(&[("main.go", source)]).gyre("run --jit=off main.go").prints("true");
+}

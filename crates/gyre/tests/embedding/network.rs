@@ -57,7 +57,9 @@ fn granting(engine: &Engine, capabilities: &[Capability]) -> Option<Linker> {
     let mut linker = Linker::new(engine);
     capabilities.iter().for_each(|&capability| _ = linker.grant(capability));
     match linker.clone().grant_all().compile("p.go", "package p; import _ \"runtime/metrics\"") {
-        Err(error) if ["install Go", "needs the source"].iter().any(|cause| error.to_string().contains(cause)) => {
+        Err(error)
+            if ["install Go", "needs the source"].iter().any(|cause| error.to_string().contains(cause)) =>
+        {
             eprintln!("skipped: there is no Go 1.25 to 1.27 on PATH");
             None
         }
@@ -148,7 +150,10 @@ fn raw_calls_cannot_be_named() {
     ] {
         let script = format!("package p; import (_ \"net/http\"; {imports}); var _ = {name}");
         let Err(Error::Compile(errors)) = linker.compile("p.go", &script) else { panic!("{script}") };
-        assert!(["undefined", "not available"].iter().any(|cause| format!("{errors:?}").contains(cause)), "{errors:?}");
+        assert!(
+            ["undefined", "not available"].iter().any(|cause| format!("{errors:?}").contains(cause)),
+            "{errors:?}"
+        );
     }
 }
 

@@ -4,6 +4,7 @@ package base64
 import (
 	"internal/view"
 	"io"
+	"slices"
 	"strconv"
 )
 
@@ -192,8 +193,9 @@ func (enc *Encoding) AppendDecode(dst, src []byte) ([]byte, error) {
 	for digits > 0 && rune(src[digits-1]) == enc.padding {
 		digits--
 	}
-	dst = append(dst, make([]byte, digits*3/4)...)
-	n, err := enc.Decode(dst[end:], src)
+	// What lies beyond the result stays as it was, even after an error.
+	dst = slices.Grow(dst, digits*3/4)
+	n, err := enc.Decode(dst[end:end+digits*3/4], src)
 	return dst[:end+n], err
 }
 

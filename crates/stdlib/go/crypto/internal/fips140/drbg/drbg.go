@@ -34,3 +34,6 @@ func ReadWithReader(r io.Reader, b []byte) error {
 	_, err := io.ReadFull(r, b)
 	return err
 }
+
+// ReadWithReaderDeterministic is what Go 1.25 calls.
+func ReadWithReaderDeterministic(r io.Reader, b []byte) error { return ReadWithReader(r, b) }
