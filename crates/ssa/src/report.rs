@@ -21,6 +21,7 @@ pub struct LoopReport {
     /// The functions that its instructions come from, by inlining or not.
     pub functions: rustc_hash::FxHashSet<Symbol>,
     pub notes: Vec<String>,
+    pub obstacle: Option<Obstacle>,
 }
 
 /// A report for each marked loop, in the order of the code, and then for those that were unrolled away. A
@@ -44,6 +45,7 @@ pub fn loop_reports(graph: &Graph) -> Vec<LoopReport> {
             costs: Vec::new(),
             functions: Default::default(),
             notes,
+            obstacle: None,
         });
     }
     reports
@@ -83,6 +85,7 @@ fn report(graph: &Graph, nest: &Nest, natural: &Loop) -> Option<LoopReport> {
             .map(|site| site.function)
             .collect(),
         notes: notes(graph, site, &blocks),
+        obstacle: graph.obstacles.iter().find(|entry| entry.0 == site).map(|entry| entry.1),
     })
 }
 

@@ -91,6 +91,13 @@ impl Verifier<'_> {
             }
             (Op::Select, &[I64, a, b]) => a == ty && b == ty && ty != Void,
             (Op::Lane(lane), &[a]) => a.is_vector() && u32::from(lane) < a.lanes() && a.scalar() == ty,
+            (Op::Mask(cond), &[a, b]) => {
+                a == b
+                    && a.is_vector()
+                    && a.scalar().is_float() == cond.is_float()
+                    && ty == I64.in_lanes(a.lane_bits())
+            }
+            (Op::Lanes(op), _) => op.is_well_typed(args, ty),
             (Op::Wide(op), _) => ty == Void && args == &[I64; 4][..if op == Wide::Mul { 2 } else { 4 }],
             (Op::Result(index), [Void]) => match self.graph[data.args[0]].op {
                 Op::Call(_, returns) => self.graph.returns[returns].get(index as usize) == Some(&ty),

@@ -1,4 +1,4 @@
-//! Operations on numbers and vectors.
+//! Operations on numbers, and those that act alike on each lane of a vector.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64, I128};
@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData}
 use gyre_ssa::{Binary, Callee, Checked, Op, Unary, Value, Wide};
 use smallvec::smallvec;
 
+use super::vectors::halves;
 use super::{Lower, Values};
 use crate::error::Error;
 
@@ -22,6 +23,7 @@ impl Lower<'_> {
             Unary::Zext8 => (I8, false),
             Unary::Zext16 => (I16, false),
             Unary::Zext32 => (I32, false),
+            Unary::Splat => return self.splat(ty, operand),
             _ => {
                 let a = self.value(operand);
                 return self.full_width_unary(op, ty, a);
@@ -56,11 +58,7 @@ impl Lower<'_> {
             Unary::FloatResize if ty == F64 => ins.fpromote(ty, a),
             Unary::FloatResize => ins.fdemote(ty, a),
             Unary::Bitcast => self.bitcast(ty, a),
-            Unary::Splat => {
-                let lane = self.narrow_to_lane(ty, a);
-                self.cursor.ins().splat(ty, lane)
-            }
-            _ => unreachable!("{op:?} is an extension"),
+            _ => unreachable!("{op:?} changes the width"),
         }
     }
 
@@ -69,7 +67,7 @@ impl Lower<'_> {
         self.bitcast(self.type_of(value), value)
     }
 
-    fn bitcast(&mut self, to: clif::Type, a: clif::Value) -> clif::Value {
+    pub(super) fn bitcast(&mut self, to: clif::Type, a: clif::Value) -> clif::Value {
         let flags = MemFlagsData::new().with_endianness(Endianness::Little);
         match (self.type_of(a), to) {
             (I64, F32) => {
@@ -157,6 +155,9 @@ impl Lower<'_> {
             (op, self.graph.as_symbol(a), self.graph.as_int(b))
         {
             return self.symbol_plus(symbol, bytes);
+        }
+        if let (Binary::Pair, Some(low), Some(high)) = (op, self.graph.as_int(a), self.graph.as_int(b)) {
+            return self.constant_vector(ty, halves(low, high));
         }
         let (a, b) = (self.operand(a), self.operand(b));
         self.operate(op, ty, a, b)
@@ -254,28 +255,5 @@ impl Lower<'_> {
             }
             None => self.cursor.ins().uextend(I128, low),
         }
-    }
-
-    fn narrow_to_lane(&mut self, vector: clif::Type, a: clif::Value) -> clif::Value {
-        if self.type_of(a) == vector.lane_type() {
-            a
-        } else {
-            self.cursor.ins().ireduce(vector.lane_type(), a)
-        }
-    }
-
-    pub(super) fn lane(&mut self, vector: Value, lane: u8) -> clif::Value {
-        let vector = self.value(vector);
-        let scalar = self.cursor.ins().extractlane(vector, lane);
-        if matches!(self.type_of(scalar), I8 | I16 | I32) {
-            self.cursor.ins().uextend(I64, scalar)
-        } else {
-            scalar
-        }
-    }
-
-    pub(super) fn zero_vector(&mut self, ty: clif::Type) -> clif::Value {
-        let zeroes = self.cursor.func.dfg.constants.insert([0; 16][..].into());
-        self.cursor.ins().vconst(ty, zeroes)
     }
 }

@@ -17,6 +17,26 @@ use crate::error::Error;
 /// Marks the end of a block that control never reaches.
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
+pub(super) enum Code {
+    Integer(IntCC),
+    Float(FloatCC),
+}
+
+pub(super) fn code(cond: Cond) -> Code {
+    match cond {
+        Cond::Eq => Code::Integer(IntCC::Equal),
+        Cond::Ne => Code::Integer(IntCC::NotEqual),
+        Cond::LtS => Code::Integer(IntCC::SignedLessThan),
+        Cond::LeS => Code::Integer(IntCC::SignedLessThanOrEqual),
+        Cond::LtU => Code::Integer(IntCC::UnsignedLessThan),
+        Cond::LeU => Code::Integer(IntCC::UnsignedLessThanOrEqual),
+        Cond::FEq => Code::Float(FloatCC::Equal),
+        Cond::FNe => Code::Float(FloatCC::NotEqual),
+        Cond::FLt => Code::Float(FloatCC::LessThan),
+        Cond::FLe => Code::Float(FloatCC::LessThanOrEqual),
+    }
+}
+
 /// How many loops enclose each block.
 pub(super) fn loop_depths(graph: &Graph, order: &[Block]) -> Table<Block, u32> {
     let mut rank = Table::filled(graph.blocks.len(), 0);
@@ -64,17 +84,9 @@ impl Lower<'_> {
             return if wanted { value } else { self.cursor.ins().icmp_imm_s(IntCC::Equal, value, 0) };
         };
         let (a, b) = (self.value(data.args[0]), self.value(data.args[1]));
-        let integer = match cond {
-            Cond::Eq => IntCC::Equal,
-            Cond::Ne => IntCC::NotEqual,
-            Cond::LtS => IntCC::SignedLessThan,
-            Cond::LeS => IntCC::SignedLessThanOrEqual,
-            Cond::LtU => IntCC::UnsignedLessThan,
-            Cond::LeU => IntCC::UnsignedLessThanOrEqual,
-            Cond::FEq => return self.compare_floats(FloatCC::Equal, wanted, a, b),
-            Cond::FNe => return self.compare_floats(FloatCC::NotEqual, wanted, a, b),
-            Cond::FLt => return self.compare_floats(FloatCC::LessThan, wanted, a, b),
-            Cond::FLe => return self.compare_floats(FloatCC::LessThanOrEqual, wanted, a, b),
+        let integer = match code(cond) {
+            Code::Integer(integer) => integer,
+            Code::Float(float) => return self.compare_floats(float, wanted, a, b),
         };
         let integer = if wanted { integer } else { integer.complement() };
         match self.graph.as_int(data.args[0]) {

@@ -10,6 +10,7 @@ mod control;
 mod memory;
 mod prune;
 mod stack;
+mod vectors;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
@@ -177,6 +178,8 @@ impl<'a> Lower<'a> {
                 self.cursor.ins().select(condition, then, otherwise)
             }
             Op::Lane(lane) => self.lane(args[0], lane),
+            Op::Mask(cond) => self.mask(cond, args[0], args[1]),
+            Op::Lanes(op) => self.lanes(op, machine_type(data.ty), args),
             Op::Result(index) => self.tuples[&args[0]][index as usize],
             Op::Load(access) => self.load(access, machine_type(data.ty), args[0], self.uses[inst] == 1),
             Op::Checked(op, failure) => self.checked(op, failure, args)?,

@@ -136,6 +136,14 @@ pub struct CatchPoint {
     pub site: Site,
 }
 
+/// Why a loop is not vectorised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Obstacle {
+    pub reason: &'static str,
+    /// Where the cause is, unless it is the loop as a whole.
+    pub site: Option<Site>,
+}
+
 /// One function. Its parameters are those of [`Graph::ENTRY`], which no edge leads to.
 #[derive(Clone, Debug)]
 pub struct Graph {
@@ -150,6 +158,8 @@ pub struct Graph {
     pub catch: Option<CatchPoint>,
     /// What passes did or declined to do, each at the site of a call or loop.
     pub notes: Vec<(Site, String)>,
+    /// Each source loop that was not vectorised, with what stood in the way.
+    pub(crate) obstacles: Vec<(Site, Obstacle)>,
     /// The source loops that are loops no longer.
     pub(crate) flattened: Vec<Site>,
     /// If memory may change at a poll, the kinds of alias class that are exempt.
@@ -174,6 +184,7 @@ impl Graph {
             results: results.to_vec(),
             catch: None,
             notes: Vec::new(),
+            obstacles: Vec::new(),
             flattened: Vec::new(),
             races_spare: None,
             vars: Table::default(),

@@ -5,9 +5,11 @@
 //! they are interned, lie in no block, and the back end makes them afresh at each use.
 
 mod graph;
+mod lanes;
 mod op;
 
 pub use graph::*;
+pub use lanes::Lanes;
 pub use op::*;
 
 crate::entity::id_types! {

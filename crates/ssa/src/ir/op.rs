@@ -1,6 +1,6 @@
 //! The operations, and what each one means.
 
-use super::{Returns, Slot, Symbol, Var};
+use super::{Lanes, Returns, Slot, Symbol, Var};
 
 /// Defines an enum together with the names that the text form gives its variants.
 macro_rules! named {
@@ -22,6 +22,7 @@ macro_rules! named {
         }
     };
 }
+pub(super) use named;
 
 named! {
     /// The type of a value. Only the vectoriser makes vectors.
@@ -57,6 +58,23 @@ impl Type {
             Self::I32x4 | Self::F32x4 => 4,
             Self::I64x2 | Self::F64x2 => 2,
             _ => 1,
+        }
+    }
+
+    /// The size of one lane of a vector.
+    pub fn lane_bits(self) -> u32 {
+        128 / self.lanes()
+    }
+
+    /// The vector whose lanes hold this type, in so many bits if it is an integer.
+    pub fn in_lanes(self, bits: u32) -> Self {
+        match (self, bits) {
+            (Self::F32, _) => Self::F32x4,
+            (Self::F64, _) => Self::F64x2,
+            (_, 8) => Self::I8x16,
+            (_, 16) => Self::I16x8,
+            (_, 32) => Self::I32x4,
+            _ => Self::I64x2,
         }
     }
 
@@ -455,6 +473,10 @@ pub enum Op {
     Select,
     /// `(vector)`: one lane, zero-extended if it is an integer.
     Lane(u8),
+    /// `(a, b)`: a vector of integers, all ones in each lane where the comparison holds and zero elsewhere.
+    Mask(Cond),
+    /// See [`Lanes`].
+    Lanes(Lanes),
     /// See [`Wide`].
     Wide(Wide),
     /// `(tuple)`: one of its members. It may stand anywhere that the tuple dominates.
@@ -496,7 +518,7 @@ impl Op {
         match self {
             Self::Binary(op) => !op.is_division(),
             Self::Unary(_) | Self::Compare(_) | Self::Select | Self::Lane(_) => true,
-            Self::Wide(_) | Self::Result(_) => true,
+            Self::Mask(_) | Self::Lanes(_) | Self::Wide(_) | Self::Result(_) => true,
             _ => false,
         }
     }

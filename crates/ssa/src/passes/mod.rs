@@ -34,6 +34,7 @@ mod silent_stores;
 mod sink;
 mod thread;
 mod unroll;
+mod unswitch;
 mod vectorise;
 mod version;
 
@@ -88,6 +89,7 @@ passes! {
     Flatten flatten,
     Ranges ranges,
     Hoist hoist,
+    Unswitch unswitch,
     Charges charges,
     Version version,
     Peel peel,
@@ -145,6 +147,7 @@ const PIPELINE: &[Step] = &[
     Loops(&[
         Then(Polls, &[Run(Fold), FORWARD]),
         Then(Hoist, &[TIDY]),
+        Repeat(2, &[Then(Unswitch, &[TIDY, Then(Polls, &[Run(Fold), FORWARD]), Run(Hoist)])]),
         Then(Charges, &[TIDY, Run(Hoist)]),
         Then(Version, &[TIDY, Run(Hoist)]),
         Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),

@@ -23,6 +23,13 @@ const CONSTRAINTS: &[(Pass, Relation, Pass, &str)] = &[
     (Polls, StartsBefore, Hoist, "a loop with no poll has no races to allow for, so more is invariant"),
     (Hoist, StartsBefore, Charges, "charging in bulk needs an invariant limit"),
     (Hoist, StartsBefore, Version, "versioning needs invariant lengths and limits"),
+    (Hoist, StartsBefore, Unswitch, "a condition is invariant only once it has been hoisted"),
+    (
+        Unswitch,
+        EndsBefore,
+        Version,
+        "a check under a choice is in every iteration only once that has been made",
+    ),
     (Version, EndsBefore, Peel, "peeling is for what hoisting and versioning had to leave"),
     (Ranges, EndsBefore, Between, "ranges are learnt from the comparisons that `between` merges"),
     (Ranges, EndsBefore, Select, "ranges are learnt from the branches that `select` removes"),

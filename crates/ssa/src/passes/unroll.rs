@@ -1,7 +1,7 @@
 //! Unrolls a tiny counted loop, so that its test, step and poll are paid once for several iterations.
 //!
 //! The unrolled loop runs first and the original finishes off. The original always gets at least one
-//! iteration, so the code after it needs no change. The vectoriser uses the same arrangement.
+//! iteration, so the code after it needs no change.
 
 use rustc_hash::FxHashMap;
 
@@ -15,22 +15,15 @@ const FACTOR: u32 = 4;
 const MAX_COST: usize = 10;
 
 /// A loop that does several iterations of a one-block loop at a time, before it.
-pub(super) struct Prefix {
-    pub header: Block,
-    /// Enters the original loop with nothing done.
-    pub skip: Edge,
+struct Prefix {
+    header: Block,
     /// The counter in the last iteration that the prefix does.
     stop: Value,
 }
 
 impl Prefix {
     /// Leaves `emit` in the preheader, past the test that there is work for it.
-    pub fn begin(
-        emit: &mut Emitter<'_>,
-        induction: &mut Induction<'_>,
-        counted: Counted,
-        factor: u32,
-    ) -> Self {
+    fn begin(emit: &mut Emitter<'_>, induction: &mut Induction<'_>, counted: Counted, factor: u32) -> Self {
         let entry = emit.graph.edge(induction.natural.entries[0]).clone();
         emit.graph[entry.target].widened = true;
         let skip = Edge::from(emit.graph.add_block());
@@ -42,11 +35,11 @@ impl Prefix {
             (induction.first(emit, counted.counter), emit.binary_imm(Binary::Mul, whole, counted.step));
         let first = emit.binary_imm(Binary::Sub, first, counted.step);
         let header = emit.graph.blocks.push(BlockData { widened: true, ..BlockData::default() });
-        Self { header, skip, stop: emit.binary(Binary::Add, first, span) }
+        Self { header, stop: emit.binary(Binary::Add, first, span) }
     }
 
     /// Ends the prefix's body, given the counter of its last iteration. Leaves `emit` after the loop.
-    pub fn repeat(&self, emit: &mut Emitter<'_>, counter: Value, next: &[Value]) {
+    fn repeat(&self, emit: &mut Emitter<'_>, counter: Value, next: &[Value]) {
         let (more, after) = (emit.compare(Cond::Ne, counter, self.stop), emit.graph.add_block());
         emit.graph[emit.block].end = Terminator::branch(more, Edge::new(self.header, next), after.into());
         emit.block = after;

@@ -130,7 +130,7 @@ fn choose(graph: &Graph, aliases: &Aliases, induction: &mut Induction<'_>, count
 }
 
 /// The comparison, index, stride and length of a bounds check whose index moves and whose length does not.
-fn moving_index(
+pub(super) fn moving_index(
     graph: &Graph,
     induction: &Induction<'_>,
     check: Value,
@@ -148,7 +148,7 @@ fn moving_index(
 }
 
 /// Emits the plan. Returns each instruction of it, with its replacement if it is a load.
-fn guard(
+pub(super) fn guard(
     emit: &mut Emitter<'_>,
     failed: &Edge,
     induction: &mut Induction<'_>,

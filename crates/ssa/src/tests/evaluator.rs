@@ -2,6 +2,7 @@
 //! object, or a division whose precondition fails.
 
 use super::Functions;
+use super::lanewise::{lane, lanewise};
 use crate::arithmetic;
 use crate::entity::Table;
 use crate::ir::*;
@@ -90,7 +91,7 @@ impl<'a> Machine<'a> {
                     access.width.extension().and_then(|op| arithmetic::unary(op, ty, ty, bits as u64));
                 return Ok(extended.map_or(bits, u128::from));
             }
-            _ if ty.is_vector() => return Ok(lanewise(op, ty, full)),
+            _ if ty.is_vector() || matches!(op, Op::Lanes(_)) => return Ok(lanewise(op, source(), ty, full)),
             Op::Unary(op) => arithmetic::unary(op, source(), ty, args[0]).unwrap_or(1 << 63),
             Op::Binary(op) => arithmetic::binary(op, ty, args[0], args[1]).expect("a valid division"),
             Op::Compare(cond) => arithmetic::compare(cond, source(), args[0], args[1]).into(),
@@ -158,39 +159,10 @@ fn tuple(members: &[u64]) -> u128 {
     members.iter().rev().fold(0, |tuple, &member| tuple << 64 | u128::from(member))
 }
 
-fn plain_nan(ty: Type, bits: u64) -> u64 {
+pub fn plain_nan(ty: Type, bits: u64) -> u64 {
     match ty {
         _ if !arithmetic::is_nan(ty, bits) => bits,
         Type::F32 => f32::NAN.to_bits().into(),
         _ => f64::NAN.to_bits(),
     }
-}
-
-fn lane(ty: Type, vector: u128, index: u32) -> u64 {
-    let bits = 128 / ty.lanes();
-    (vector >> (bits * index)) as u64 & u64::MAX >> (64 - bits)
-}
-
-fn lanewise(op: Op, ty: Type, args: &[u128]) -> u128 {
-    let (bits, scalar) = (128 / ty.lanes(), ty.scalar());
-    let compute = |index: u32| {
-        let a = lane(ty, args[0], index);
-        match op {
-            Op::Unary(Unary::Splat) => Some(args[0] as u64),
-            Op::Binary(Binary::Pair) => Some(args[index as usize] as u64),
-            Op::Unary(op @ Unary::Sqrt) => {
-                arithmetic::unary(op, scalar, scalar, a).map(|x| plain_nan(scalar, x))
-            }
-            Op::Unary(op) => arithmetic::unary(op, scalar, scalar, a),
-            Op::Binary(Binary::ShrS) => Some(((a << (64 - bits)) as i64 >> (64 - bits) >> args[1]) as u64),
-            Op::Binary(op) if op.is_shift() => arithmetic::binary(op, scalar, a, args[1] as u64),
-            Op::Binary(op) => {
-                arithmetic::binary(op, scalar, a, lane(ty, args[1], index)).map(|x| plain_nan(scalar, x))
-            }
-            _ => None,
-        }
-    };
-    let placed =
-        |index| u128::from(lane(ty, compute(index).expect("a vector operation").into(), 0)) << (bits * index);
-    (0..ty.lanes()).map(placed).sum()
 }

@@ -134,7 +134,10 @@ fn element_wise_loops_and_integer_sums_are_vectorised() {
 fn a_running_total_is_not_vectorised() {
     let report =
         report(&counted("o = shl i, 3; a = ptradd p, o; x = load.i64 a; u = add t, x; store.i64 a, u"));
-    assert!(has_note(&report, "not vectorised"), "{report:?}");
+    assert_eq!(
+        report.obstacle.map(|obstacle| obstacle.reason),
+        Some("an iteration depends on the one before")
+    );
 }
 
 #[test]

@@ -3,6 +3,8 @@
 
 mod evaluator;
 mod generator;
+mod kernels;
+mod lanewise;
 mod loops;
 mod memory;
 mod random;

@@ -40,11 +40,15 @@ fn miscompiled(functions: &mut Functions, seed: u64, options: &Options) -> Optio
     (seed * INPUTS..(seed + 1) * INPUTS).any(differs).then_some(graph)
 }
 
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    let Ok(seeds) = std::env::var("GYRE_SSA_SEEDS") else { return 0..usual };
+    let (from, to) = seeds.split_once("..").expect("FROM..TO");
+    from.parse().expect("a seed")..to.parse().expect("a seed")
+}
+
 #[test]
 fn optimisation_keeps_behaviour() {
-    let seeds = std::env::var("GYRE_SSA_SEEDS").unwrap_or_else(|_| "0..300".to_owned());
-    let (from, to) = seeds.split_once("..").expect("FROM..TO");
-    for seed in from.parse::<u64>().expect("a seed")..to.parse().expect("a seed") {
+    for seed in seeds(300) {
         let mut functions = generator::program(&mut Random(seed));
         // Any pass may be switched off, so none may rely on another for correctness.
         let disabled = pass_names().nth(seed as usize % 100).map(str::to_owned).into_iter().collect();

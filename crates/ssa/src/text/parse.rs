@@ -261,6 +261,7 @@ impl<'a> Parser<'a> {
             "fence" => Op::Fence,
             "poll" => Op::Poll,
             "lane" => Op::Lane(number(suffix)? as u8),
+            "mask" => Op::Mask(named(suffix, Cond::from_name)?),
             "result" => Op::Result(number(suffix)? as u32),
             "copy" => Op::Copy { size: number(suffix)? as u32 },
             "zero" => Op::Zero { size: number(suffix)? as u32 },
@@ -281,6 +282,7 @@ impl<'a> Parser<'a> {
             _ if let Some(op) = Checked::from_name(name) => Op::Checked(op, self.callee()?),
             _ if let Some(op) = Unary::from_name(name) => Op::Unary(op),
             _ if let Some(op) = Binary::from_name(name) => Op::Binary(op),
+            _ if let Some(op) = Lanes::from_name(name) => Op::Lanes(op),
             _ if let Some(op) = Wide::from_name(name) => Op::Wide(op),
             _ => Op::Compare(named(name, Cond::from_name)?),
         })

@@ -91,6 +91,8 @@ impl Printer<'_> {
             Op::Unary(op) => f.write_str(op.name()),
             Op::Binary(op) => f.write_str(op.name()),
             Op::Compare(cond) => f.write_str(cond.name()),
+            Op::Mask(cond) => write!(f, "mask.{}", cond.name()),
+            Op::Lanes(op) => f.write_str(op.name()),
             Op::Wide(op) => f.write_str(op.name()),
             Op::Checked(op, _) => f.write_str(op.name()),
             Op::Select => f.write_str("select"),

@@ -80,13 +80,20 @@ impl<'a> Optimised<'a> {
         summary.bounds_checks = report.bounds_checks;
         let prefix = if summary.is_native { "" } else { "if compiled: " };
         summary.notes.extend(report.notes.iter().map(|note| format!("{prefix}{note}")));
-        for &inst in &report.costs {
-            let mut frames = self.graph.frames(self.graph[inst].site);
-            let own = frames.find(|site| self.names.func(site.function) == Some(subject.body.func));
-            let line =
-                own.and_then(|site| position(self.names, site)).map_or(summary.pos.line, |pos| pos.line);
-            summary.costs.push((line, self.cost(inst)));
+        let line_of = |site| {
+            let own = self
+                .graph
+                .frames(site)
+                .find(|site| self.names.func(site.function) == Some(subject.body.func));
+            own.and_then(|site| position(self.names, site)).map_or(summary.pos.line, |pos| pos.line)
+        };
+        if let Some(ssa::Obstacle { reason, site }) = report.obstacle {
+            let line = site.filter(|&site| site != Graph::START).map_or(summary.pos.line, line_of);
+            summary.notes.push(format!("{prefix}not vectorised: {reason} (line {line})"));
         }
+        summary
+            .costs
+            .extend(report.costs.iter().map(|&inst| (line_of(self.graph[inst].site), self.cost(inst))));
         summary.costs.sort();
     }
 
