@@ -151,6 +151,14 @@ pub enum Effects {
     Any,
 }
 
+/// Where the pointers that a native is given may be once it returns, as far as its [`Effects`] allow.
+#[derive(Clone, Copy, Debug)]
+pub enum Retention {
+    Nothing,
+    FirstResult,
+    Anything,
+}
+
 /// Takes the worker and the argument slots, and leaves the results in the same slots.
 pub type NativeEntry = unsafe extern "C" fn(worker: *mut u8, slots: *mut u64);
 
@@ -167,11 +175,20 @@ pub struct Native {
     pub effects: Effects,
     /// It spends fuel, so a call is never dropped or moved, and may fail. Only a metered body keeps this set.
     pub spends: bool,
+    pub retention: Retention,
 }
 
 impl Native {
     pub const fn spends(self) -> Native {
         Native { spends: true, ..self }
+    }
+
+    pub const fn borrows(self) -> Native {
+        Native { retention: Retention::Nothing, ..self }
+    }
+
+    pub const fn hands_back(self) -> Native {
+        Native { retention: Retention::FirstResult, ..self }
     }
 
     pub fn may_fail(&self) -> bool {

@@ -37,7 +37,7 @@ pub use descriptor::{
     ChanDir, DataWords, Field, InterfaceMethod, Itab, Kind, Leaf, MAX_LEAVES, Method, Scalar, Type, flag,
 };
 pub use flow::{Block, Flow, Loop};
-pub use func::{Effects, Func, FuncFlags, Native, NativeEntry, Signature};
+pub use func::{Effects, Func, FuncFlags, Native, NativeEntry, Retention, Signature};
 pub use globals::{FIRST_GLOBALS_BYTES, Global, Globals};
 pub use image::{
     Frontend, GOROUTINE_STATE_WORDS, Image, Implementation, MAX_GLOBALS_BYTES, MAX_PRECISE_BYTES,

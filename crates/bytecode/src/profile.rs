@@ -30,6 +30,8 @@ pub struct Profile {
     pub calls: Box<[Counter]>,
     /// Where each of [`Body::indirect_calls`] led.
     pub indirect_calls: Box<[CallProfile]>,
+    /// One for each instruction, of which only the conditional branches are counted.
+    pub branches: Box<[BranchProfile]>,
     /// The calls to it and its back edges, as estimated from samples.
     pub heat: Counter,
 }
@@ -39,8 +41,24 @@ impl Profile {
         Profile {
             calls: body.calls.iter().map(|_| Counter::default()).collect(),
             indirect_calls: body.indirect_calls.iter().map(|_| CallProfile::default()).collect(),
+            branches: body.code.iter().map(|_| BranchProfile::default()).collect(),
             heat: Counter::default(),
         }
+    }
+}
+
+#[derive(Default)]
+pub struct BranchProfile {
+    pub reached: Counter,
+    pub fell_through: Counter,
+}
+
+impl BranchProfile {
+    /// How many times in a hundred it fell through, if it has run often enough to say.
+    pub fn share(&self) -> Option<u8> {
+        const ENOUGH: u64 = 200;
+        let (reached, fell_through) = (u64::from(self.reached.get()), u64::from(self.fell_through.get()));
+        (reached >= ENOUGH).then(|| ((200 * fell_through.min(reached) + reached) / (2 * reached)) as u8)
     }
 }
 

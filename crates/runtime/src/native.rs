@@ -21,11 +21,12 @@ pub use self::go_type::GoType;
 use crate::{Closure, Fault, GoAny, GoSlice, GoSliceMut, GoStr, Worker};
 
 /// A table of natives. Each row is an [`Effects`] variant, `+ spends` if the native calls
-/// [`Worker::spend`], a qualified Go name and a Rust function.
+/// [`Worker::spend`], `+ borrows` or `+ hands_back` for its [retention](gyre_bytecode::Retention), a qualified
+/// Go name and a Rust function.
 #[macro_export]
 macro_rules! natives {
-    ($($effects:ident $(+ $spends:ident)? $name:literal => $function:expr,)*) => {
-        &[$($crate::native($name, $crate::Effects::$effects, $function)$(.$spends())?,)*]
+    ($($effects:ident $(+ $trait:ident)* $name:literal => $function:expr,)*) => {
+        &[$($crate::native($name, $crate::Effects::$effects, $function)$(.$trait())*,)*]
     };
 }
 
@@ -267,5 +268,6 @@ pub const fn native<F: NativeFn<Args>, Args: Slots>(
         fits: fits::<Args, <F::Output as Outcome>::Value>,
         effects,
         spends: false,
+        retention: gyre_bytecode::Retention::Anything,
     }
 }

@@ -73,5 +73,5 @@ unsafe fn grow_slice(
 
 pub static NATIVES: &[Native] = natives! {
     Allocates + spends "runtime.makeSlice" => make_slice,
-    Allocates + spends "runtime.growSlice" => trusting!(grow_slice(elem, old, len, cap, needed)),
+    Allocates + spends + borrows "runtime.growSlice" => trusting!(grow_slice(elem, old, len, cap, needed)),
 };

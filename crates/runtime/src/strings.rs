@@ -158,16 +158,16 @@ fn compare(worker: &mut Worker, x: GoStr, y: GoStr) -> i64 {
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates + spends "runtime.stringConcat2" => |worker: &mut Worker, a: GoStr, b: GoStr| concatenate(worker, [a, b]),
-    Allocates + spends "runtime.stringConcat3" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr| concatenate(worker, [a, b, c]),
-    Allocates + spends "runtime.stringConcat4" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr, d: GoStr| concatenate(worker, [a, b, c, d]),
+    Allocates + spends + hands_back "runtime.stringConcat2" => |worker: &mut Worker, a: GoStr, b: GoStr| concatenate(worker, [a, b]),
+    Allocates + spends + hands_back "runtime.stringConcat3" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr| concatenate(worker, [a, b, c]),
+    Allocates + spends + hands_back "runtime.stringConcat4" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr, d: GoStr| concatenate(worker, [a, b, c, d]),
     // These read, and are not pure, because code generation also gives them views of byte slices.
-    Reads + spends "runtime.stringEqual" => equal,
-    Reads + spends "runtime.stringCompare" => compare,
-    Reads "runtime.decodeRune" => decode_rune,
-    Allocates + spends "runtime.stringToBytes" => to_bytes,
-    Allocates + spends "runtime.stringToRunes" => to_runes,
-    Allocates + spends "runtime.bytesToString" => from_bytes,
-    Allocates + spends "runtime.runesToString" => trusting!(from_runes(first, len)),
+    Reads + spends + borrows "runtime.stringEqual" => equal,
+    Reads + spends + borrows "runtime.stringCompare" => compare,
+    Reads + borrows "runtime.decodeRune" => decode_rune,
+    Allocates + spends + borrows "runtime.stringToBytes" => to_bytes,
+    Allocates + spends + borrows "runtime.stringToRunes" => to_runes,
+    Allocates + spends + borrows "runtime.bytesToString" => from_bytes,
+    Allocates + spends + borrows "runtime.runesToString" => trusting!(from_runes(first, len)),
     Allocates "runtime.runeToString" => from_rune,
 };

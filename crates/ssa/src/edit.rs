@@ -110,12 +110,12 @@ impl Graph {
     /// Routes `edges`, which share a target, through one new block.
     pub(crate) fn funnel(&mut self, edges: &[Pred]) -> Block {
         let (funnel, target) = (self.add_block(), self.edge(edges[0]).target);
-        let args = if let [only] = *edges {
+        let args: Values = if let [only] = *edges {
             std::mem::take(&mut self.edge_mut(only).args)
         } else {
             self[target].params.clone().iter().map(|&param| self.add_param(funnel, self[param].ty)).collect()
         };
-        self[funnel].end = Terminator::jump(Edge { target, args, cold: false });
+        self[funnel].end = Terminator::jump(Edge::new(target, &args));
         edges.iter().for_each(|&edge| self.edge_mut(edge).target = funnel);
         funnel
     }
@@ -123,7 +123,7 @@ impl Graph {
     /// Makes the block's branch or switch always take edge `index`.
     pub(crate) fn decide(&mut self, block: Block, index: usize) {
         let edge = self[block].end.edges.swap_remove(index);
-        self[block].end = Terminator::jump(Edge { cold: false, ..edge });
+        self[block].end = Terminator::jump(Edge { cold: false, share: None, ..edge });
     }
 
     /// The operands of `value`, if it is the operation `op`.
@@ -203,16 +203,40 @@ impl Graph {
         counts
     }
 
-    /// Roughly how many machine instructions the blocks need.
+    /// Whether it loads or stores the [meter](Self::meter).
+    pub(crate) fn touches_meter(&self, inst: Value) -> bool {
+        matches!((self[inst].op, self.meter), (Op::Load(access) | Op::Store(access), Some(meter))
+            if (access.offset, access.class) == (meter.offset, meter.class))
+    }
+
+    /// Roughly how many machine instructions the blocks need. Fuel is left out, so that it does not change what is
+    /// done to them.
     pub(crate) fn cost(&self, blocks: &[Block]) -> usize {
+        let is_charge = |value: Value| self.meter.is_some() && self[value].op == Op::Binary(Binary::Charge);
         let weight = |inst: Value| match self[inst].op {
             Op::Compare(_) | Op::Result(_) | Op::Fence | Op::Binary(Binary::PtrAdd | Binary::Advance) => 0,
+            _ if is_charge(inst) || self.touches_meter(inst) => 0,
             Op::Call(..) => 2 + self[inst].args.len(),
             Op::Alloc { .. } => 5,
             Op::Check(..) | Op::Checked(..) => 2,
             _ => 1,
         };
-        blocks.len() + self.insts_in(blocks).map(weight).sum::<usize>()
+        let of_block = |&block: &Block| {
+            let BlockData { insts, end, .. } = &self[block];
+            let tests_charge = end
+                .args
+                .first()
+                .and_then(|&test| self.as_compare(test))
+                .is_some_and(|test| is_charge(test.1));
+            let runs_out =
+                end.kind == Exit::Unreachable && insts.first().is_some_and(|&inst| self.touches_meter(inst));
+            if runs_out {
+                0
+            } else {
+                usize::from(!tests_charge) + insts.iter().copied().map(weight).sum::<usize>()
+            }
+        };
+        blocks.iter().map(of_block).sum()
     }
 }
 

@@ -14,6 +14,8 @@ use smallvec::SmallVec;
 use super::{Lower, machine_type};
 use crate::error::Error;
 
+/// An edge that has no more than this share is not the one to fall through.
+const UNUSUAL_SHARE: u8 = 30;
 /// Marks the end of a block that control never reaches.
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
@@ -164,7 +166,11 @@ impl Lower<'_> {
     fn branch(&mut self, condition: Value, then: &Edge, otherwise: &Edge) {
         let likelihood = |edge: &Edge| {
             let depth = self.depths[edge.target].min(self.depths[self.block]);
-            (!edge.cold && !self.cold[edge.target], depth)
+            (
+                !edge.cold && !self.cold[edge.target],
+                depth,
+                edge.share.is_none_or(|share| share > UNUSUAL_SHARE),
+            )
         };
         let away_if = likelihood(then) < likelihood(otherwise);
         let (away, next) = if away_if { (then, otherwise) } else { (otherwise, then) };

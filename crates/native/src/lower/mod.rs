@@ -65,7 +65,7 @@ pub(crate) fn translate(graph: &Graph, linker: &dyn Linker, guest: Option<Guest>
         homes: Table::filled(graph.values.len(), Graph::ENTRY),
         tuples: FxHashMap::default(),
         blocks: Table::filled(graph.blocks.len(), None),
-        cold: graph.cold_blocks(),
+        cold: graph.outlying_blocks(),
         depths: control::loop_depths(graph, &order),
         block: Graph::ENTRY,
         site: Graph::START,

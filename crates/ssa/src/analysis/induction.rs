@@ -146,15 +146,19 @@ impl<'a> Induction<'a> {
     }
 
     pub fn counted(&self, graph: &Graph) -> Option<Counted> {
-        let (latch, back) = (self.natural.latch(), self.natural.back_edges[0].edge);
-        let end = &graph[latch].end;
-        if end.kind != Exit::Branch || !self.nest.exits(graph, self.natural, latch) {
+        self.counted_at(graph, self.natural.latch())
+    }
+
+    /// The test that ends a block, if it leaves the loop when a counter reaches a limit.
+    pub fn counted_at(&self, graph: &Graph, block: Block) -> Option<Counted> {
+        let end = &graph[block].end;
+        if end.kind != Exit::Branch || !self.nest.exits(graph, self.natural, block) {
             return None;
         }
         let zero = graph.find_int(0);
         let (mut cond, mut a, mut b) =
             graph.as_compare(end.args[0]).or_else(|| Some((Cond::Ne, end.args[0], zero?)))?;
-        if back == 1 {
+        if !self.nest.contains(self.natural, end.edges[0].target) {
             (cond, a, b) = cond.negate(a, b)?;
         }
         let steps = (self.stride(graph, a)?.as_constant()?, self.stride(graph, b)?.as_constant()?);

@@ -191,3 +191,28 @@ impl Graph {
         }
     }
 }
+
+impl Graph {
+    /// The blocks to lay out apart from the rest: the cold ones, and those that the profile seldom saw run.
+    ///
+    /// A loop's exits are seldom taken but always reached, and a loop that is seldom entered may yet run for long.
+    pub fn outlying_blocks(&self) -> Table<Block, bool> {
+        if !self.blocks.iter().any(|(_, data)| data.end.edges.iter().any(Edge::is_seldom)) {
+            return self.cold_blocks();
+        }
+        let nest = Nest::new(self);
+        let mut outlying = self.block_table(true);
+        for &block in &nest.cfg.order {
+            let is_usual = |pred: &Pred| {
+                let leaves =
+                    nest.loop_of[pred.block].is_some_and(|id| !nest.contains(&nest.loops[id], block));
+                !outlying[pred.block] && (leaves || !self.edge(*pred).is_seldom())
+            };
+            let is_near = block == Self::ENTRY
+                || nest.cfg.closes_cycle(block)
+                || nest.cfg.preds[block].iter().any(is_usual);
+            outlying[block] = nest.cold[block] || !is_near;
+        }
+        outlying
+    }
+}

@@ -8,7 +8,7 @@ use std::ops::{Index, IndexMut};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::{Block, Op, Returns, Site, Slot, Symbol, Type, Value, Values, Var};
+use super::{Access, Block, Op, Returns, Site, Slot, Symbol, Type, Value, Values, Var};
 use crate::entity::{Id, Table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,11 +34,24 @@ pub struct Edge {
     pub args: Values,
     /// Rarely taken.
     pub cold: bool,
+    /// Of a branch that has been watched, how many times in a hundred it went this way. Unlike `cold`, it promises
+    /// nothing of the future, so it chooses only between forms of the same code.
+    pub share: Option<u8>,
 }
 
 impl Edge {
     pub fn new(target: Block, args: &[Value]) -> Self {
-        Self { target, args: args.into(), cold: false }
+        Self { target, args: args.into(), cold: false, share: None }
+    }
+
+    /// Whether they differ at most in their shares.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        (self.target, &self.args, self.cold) == (other.target, &other.args, other.cold)
+    }
+
+    /// Whether a processor will predict that it is not taken, and nearly always be right.
+    pub fn is_seldom(&self) -> bool {
+        self.share.is_some_and(|share| share < 2)
     }
 
     pub fn cold(self) -> Self {
@@ -160,6 +173,8 @@ pub struct Graph {
     pub notes: Vec<(Site, String)>,
     /// Each source loop that was not vectorised, with what stood in the way.
     pub(crate) obstacles: Vec<(Site, Obstacle)>,
+    /// The word of the context that holds a meter, if only calls and loads of it ever look there.
+    pub meter: Option<Access>,
     /// The source loops that are loops no longer.
     pub(crate) flattened: Vec<Site>,
     /// If memory may change at a poll, the kinds of alias class that are exempt.
@@ -185,6 +200,7 @@ impl Graph {
             catch: None,
             notes: Vec::new(),
             obstacles: Vec::new(),
+            meter: None,
             flattened: Vec::new(),
             races_spare: None,
             vars: Table::default(),

@@ -430,13 +430,15 @@ pub struct HostFn {
     pub effects: Effects,
     /// Bit `n` is set if argument `n` is neither kept nor returned, whole or as an interior pointer.
     pub borrows: u16,
+    /// If it is not zero, no argument is kept, and bit `n` is set if result `n` may point into one.
+    pub hands_back: u8,
     /// Bit `n` is set if it never writes to alias classes of kind `n`, whatever its effects.
     pub spares: u32,
 }
 
 impl HostFn {
     pub const fn new(symbol: Symbol, effects: Effects) -> Self {
-        Self { symbol, effects, borrows: 0, spares: 0 }
+        Self { symbol, effects, borrows: 0, hands_back: 0, spares: 0 }
     }
 }
 

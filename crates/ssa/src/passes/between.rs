@@ -16,7 +16,8 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
             continue;
         };
         // Code further on may use the second comparison.
-        let second = graph[block].end.edges.iter().find(|&edge| *edge != outside).map(|edge| edge.target);
+        let second =
+            graph[block].end.edges.iter().find(|&edge| !edge.is_like(&outside)).map(|edge| edge.target);
         let moved = second.map(|second| std::mem::take(&mut graph[second].insts)).unwrap_or_default();
         graph[block].insts.extend(moved);
         let mut emit = Emitter::new(graph, block);
@@ -48,8 +49,13 @@ fn merged(
         && only_tests
         && two_sided
         && cfg.preds[next].len() == 1
-        && data.end.edges[1 - second] == edges[1 - first])
-        .then(|| (x, range, data.end.edges[second].clone(), edges[1 - first].clone()))
+        && data.end.edges[1 - second].is_like(&edges[1 - first]))
+    .then(|| {
+        let (inside, outside) = (data.end.edges[second].clone(), edges[1 - first].clone());
+        let share =
+            edges[first].share.zip(inside.share).map(|(a, b)| (u32::from(a) * u32::from(b) / 100) as u8);
+        (x, range, Edge { share, ..inside }, Edge { share: share.map(|share| 100 - share), ..outside })
+    })
 }
 
 /// A value, and exactly those of its values that make the block's branch take edge `side`.

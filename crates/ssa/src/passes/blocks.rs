@@ -45,7 +45,7 @@ fn skip_empty_blocks(graph: &mut Graph) -> bool {
                     *arg =
                         empty.params.iter().position(|param| param == arg).map_or(*arg, |at| edge.args[at]);
                 }
-                onward.cold |= edge.cold;
+                (onward.cold, onward.share) = (onward.cold || edge.cold, edge.share);
                 graph[block].end.edges[index] = onward;
                 changed = true;
             }

@@ -20,11 +20,14 @@ mod fold;
 mod forward;
 mod hoist;
 mod inline;
+mod lend;
+mod meter;
 mod multiply;
 mod order;
 mod params;
 mod peel;
 mod polls;
+mod promote;
 mod ranges;
 mod retype;
 mod rotate;
@@ -62,6 +65,13 @@ pub struct Options {
 pub(crate) struct Context<'a> {
     program: &'a mut dyn Program,
     inliner: inline::State,
+    lender: lend::State,
+}
+
+impl<'a> Context<'a> {
+    fn new(program: &'a mut dyn Program) -> Self {
+        Self { program, inliner: inline::State::default(), lender: lend::State::default() }
+    }
 }
 
 macro_rules! passes {
@@ -83,7 +93,9 @@ passes! {
     Devirtualise devirtualise,
     Thread thread,
     Scalars scalars,
+    Lend lend,
     Forward forward,
+    Meter meter,
     Retype retype,
     Rotate rotate,
     Flatten flatten,
@@ -93,6 +105,7 @@ passes! {
     Charges charges,
     Version version,
     Peel peel,
+    Promote promote,
     Carry carry,
     DeadStores dead_stores,
     SilentStores silent_stores,
@@ -142,6 +155,7 @@ const PIPELINE: &[Step] = &[
     Repeat(3, SIMPLIFY),
     Repeat(2, &[Then(Devirtualise, &[Repeat(2, SIMPLIFY)])]),
     TIDY,
+    Then(Meter, &[TIDY]),
     Loops(&[Then(Rotate, &[TIDY]), Repeat(2, &[Then(Flatten, &[TIDY, Repeat(2, SIMPLIFY)])])]),
     Then(Ranges, &[TIDY, Then(Thread, &[TIDY])]),
     Loops(&[
@@ -151,11 +165,13 @@ const PIPELINE: &[Step] = &[
         Then(Charges, &[TIDY, Run(Hoist)]),
         Then(Version, &[TIDY, Run(Hoist)]),
         Then(Peel, &[TIDY, FORWARD, Run(Hoist), Then(Ranges, &[TIDY])]),
+        Then(Promote, &[FORWARD, TIDY]),
         Run(Carry),
         Run(Polls),
     ]),
     Run(DeadStores),
     Run(SilentStores),
+    Run(Lend),
     Run(Bytes),
     Then(Divide, &[Loops(&[Run(Hoist)])]),
     TIDY,
@@ -190,7 +206,7 @@ pub fn pass_names() -> impl Iterator<Item = &'static str> {
 
 /// Runs every pass, as far as the budget goes.
 pub fn optimise(graph: &mut Graph, program: &mut dyn Program, options: &Options) {
-    let context = Context { program, inliner: inline::State::default() };
+    let context = Context::new(program);
     let budget = options.budget.unwrap_or(BUDGET);
     let mut runner = Runner { context, options, budget, idle: [false; PASSES.len()], snapshot: None };
     runner.check(graph, "building");
@@ -206,7 +222,7 @@ pub fn optimise(graph: &mut Graph, program: &mut dyn Program, options: &Options)
 #[cfg(test)]
 pub(crate) fn run_pass(name: &str, graph: &mut Graph, program: &mut dyn Program) -> bool {
     let (_, run) = PASSES.iter().find(|pass| pass.0 == name).expect("the name of a pass");
-    run(graph, &mut Context { program, inliner: inline::State::default() })
+    run(graph, &mut Context::new(program))
 }
 
 struct Runner<'a> {

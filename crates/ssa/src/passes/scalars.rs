@@ -28,7 +28,9 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     let aliases = Aliases::new(graph, &order);
     let mut objects = find_cuts(graph, &order, &aliases);
     if objects.is_empty() {
-        return move_to_stack(graph, &order, &aliases);
+        return move_to_stack(graph, &order, |graph, object| {
+            aliases.exposure(graph, object) != Exposure::Escaped
+        });
     }
     // Variables are numbered in the order of the code, so that the result does not depend on hashing.
     let mut sorted: Vec<_> = objects.iter_mut().collect();
@@ -184,13 +186,17 @@ fn rewrite(emit: &mut Emitter<'_>, inst: Value, objects: &FxHashMap<Value, Objec
     }
 }
 
-fn move_to_stack(graph: &mut Graph, order: &[Block], aliases: &Aliases) -> bool {
+pub(super) fn move_to_stack(
+    graph: &mut Graph,
+    order: &[Block],
+    stays: impl Fn(&Graph, Value) -> bool,
+) -> bool {
     let mut frame: u32 = graph.slots.iter().map(|(_, slot)| slot.size).sum();
     let mut changed = false;
     for &block in order {
         graph.rewrite(block, |emit, inst| match emit.graph[inst].op {
             Op::Alloc { size: size @ 1..=MAX_STACKED_BYTES, .. }
-                if frame < FRAME_BUDGET && aliases.exposure(emit.graph, inst) != Exposure::Escaped =>
+                if frame < FRAME_BUDGET && stays(emit.graph, inst) =>
             {
                 let slot = emit.graph.slots.push(SlotData { size, align: 8 });
                 let address = emit.graph.leaf(Op::SlotAddr(slot), Type::I64);

@@ -1,7 +1,8 @@
 //! If-conversion: a branch around a little integer arithmetic becomes conditional moves.
 //!
 //! A move cannot be mispredicted, but it makes its users wait for the condition. So a branch stays if the
-//! value chosen leads to a load's address, where speculation lets the load start early.
+//! profile shows it to be predictable, or if the value chosen leads to a load's address, where speculation lets the
+//! load start early.
 
 use super::Context;
 use crate::analysis::cfg::Cfg;
@@ -18,7 +19,7 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     let mut changed = false;
     for &block in cfg.order.iter().rev() {
         let end = &graph[block].end;
-        if end.kind != Exit::Branch || end.edges.iter().any(|edge| edge.cold) {
+        if end.kind != Exit::Branch || end.edges.iter().any(|edge| edge.cold || edge.is_seldom()) {
             continue;
         }
         let [(then_insts, then), (else_insts, otherwise)] =
@@ -38,7 +39,7 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
             joined.args[at] =
                 emit.push(Op::Select, Type::I64, &[condition, joined.args[at], otherwise.args[at]]);
         }
-        emit.jump(joined);
+        emit.jump(Edge { share: None, ..joined });
         changed = true;
     }
     changed

@@ -7,7 +7,7 @@
 
 use super::Context;
 use crate::analysis::alias::{Aliases, writes_in};
-use crate::analysis::induction::{Counted, Induction, Stride};
+use crate::analysis::induction::{Induction, Stride};
 use crate::analysis::loops::{Loop, Nest};
 use crate::edit::{Emitter, duplicate, isolate};
 use crate::ir::*;
@@ -72,7 +72,14 @@ pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
             graph.note_loop(natural, format!("versioned: {checks} of its checks are made once, before it"));
             let mut moved = Vec::new();
             let guards = Guards::new(graph, natural, |emit, failed| {
-                moved = guard(emit, failed, &mut induction, counted, &plan)
+                let count = |emit: &mut Emitter<'_>, induction: &mut Induction<'_>| {
+                    induction.back_edges(
+                        emit,
+                        counted.expect("an index moves only in a counted loop"),
+                        failed,
+                    )
+                };
+                moved = guard(emit, failed, &mut induction, count, &plan);
             });
             versions.push((guards, moved));
         }
@@ -147,12 +154,12 @@ pub(super) fn moving_index(
     (modest && induction.is_fixed(graph, length)).then_some((cond, index, stride, length))
 }
 
-/// Emits the plan. Returns each instruction of it, with its replacement if it is a load.
+/// Emits the plan, for a loop that `count` gives the back edges of. Returns each instruction of it, with its replacement if it is a load.
 pub(super) fn guard(
     emit: &mut Emitter<'_>,
     failed: &Edge,
     induction: &mut Induction<'_>,
-    counted: Option<Counted>,
+    mut count: impl FnMut(&mut Emitter<'_>, &mut Induction<'_>) -> Value,
     plan: &[Value],
 ) -> Vec<(Value, Option<Value>)> {
     let mut back_edges = None;
@@ -164,12 +171,12 @@ pub(super) fn guard(
         }
         moved.push((inst, None));
         let moving = moving_index(emit.graph, induction, inst).filter(|found| found.2 != Stride::ZERO);
-        let (Some((cond, index, stride, length)), Some(counted)) = (moving, counted) else {
+        let Some((cond, index, stride, length)) = moving else {
             let condition = induction.first(emit, emit.graph[inst].args[0]);
             emit.guard(condition, failed.clone());
             continue;
         };
-        let count = *back_edges.get_or_insert_with(|| induction.back_edges(emit, counted, failed));
+        let count = *back_edges.get_or_insert_with(|| count(emit, induction));
         let (first, length) = (induction.first(emit, index), induction.first(emit, length));
         let step = stride.factor.unwrap_or_else(|| emit.graph.int(stride.constant.abs()));
         if emit.graph.as_int(step) != Some(1) {

@@ -11,6 +11,8 @@ pub const ARRAY_BYTES: u64 = 640;
 const PARAMS: [Type; 7] = [Type::I64; 7];
 const CLASS: Symbol = Symbol(0);
 const OBJECT_BYTES: u32 = 24;
+/// It follows the fields that the context has in common with any object.
+pub const METER: Access = Access::new(Width::I64, OBJECT_BYTES as i32, AliasClass::new(9, 9));
 const FAIL: Callee = Callee::Host(HostFn::new(Symbol(1), Effects::Writes));
 const WIDTHS: [Width; 7] = [Width::U8, Width::I8, Width::U16, Width::I16, Width::U32, Width::I32, Width::I64];
 const EDGE_CASES: [i64; 12] = [
@@ -102,6 +104,9 @@ impl<'a> Generator<'a> {
         let fuel = self.b.binary_imm(Binary::And, self.b.param(6), 0x1ff);
         let fuel = self.b.binary_imm(Binary::Xor, fuel, 0xc0);
         self.b.set(self.meter, fuel);
+        if self.index < 2 {
+            self.load_meter();
+        }
         let slot = self.b.slot(OBJECT_BYTES, 8);
         let slot = self.b.slot_addr(slot);
         self.b.zero(slot, OBJECT_BYTES);
@@ -115,8 +120,23 @@ impl<'a> Generator<'a> {
             hash = self.b.binary(Binary::Add, scaled, value);
         }
         let float = self.b.get(self.float);
+        self.store_meter();
         self.b.ret(&[hash, float]);
-        self.b.finish()
+        let mut graph = self.b.finish();
+        graph.meter = Some(METER);
+        graph
+    }
+
+    fn load_meter(&mut self) {
+        let context = self.b.context();
+        let word = self.b.load(METER, context);
+        // A charge that failed leaves it negative.
+        self.b.binary_imm(Binary::MaxS, word, 0).pipe(|left| self.b.set(self.meter, left));
+    }
+
+    fn store_meter(&mut self) {
+        let (context, left) = (self.b.context(), self.b.get(self.meter));
+        self.b.store(METER, context, left);
     }
 
     fn statements(&mut self, depth: u32) {
@@ -194,7 +214,9 @@ impl<'a> Generator<'a> {
                 }
             } else {
                 let condition = self.condition();
-                self.b.branch(condition, arms[0], arms[1]);
+                let share = self.random.pick(&[None, None, Some(0), Some(50), Some(100)]);
+                let otherwise = Edge { share: share.map(|share| 100 - share), ..arms[1].into() };
+                self.b.branch(condition, Edge { share, ..arms[0].into() }, otherwise);
             }
         }
         for arm in arms {
@@ -391,11 +413,13 @@ impl<'a> Generator<'a> {
         let [first, second] = [(); 2].map(|()| self.b.symbol(function_symbol(self.random.below(self.index))));
         let function = self.b.select(b, first, second);
         let shared = [1, 2, 3, 4].map(|index| self.b.param(index));
+        self.store_meter();
         let results = self.b.call(
             Callee::Guest,
             &[&[function, object][..], &shared, &[a, b]].concat(),
             &[Type::I64; 2],
         );
+        self.load_meter();
         self.assign(results[0]);
     }
 

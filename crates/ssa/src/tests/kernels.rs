@@ -98,7 +98,10 @@ impl Kernel<'_> {
             }
             3..=5 => self.reduction(place),
             6 => {
-                let (condition, next) = (self.condition(1), self.b.block());
+                let (index, limit) = (self.b.get(self.counter), self.b.param(2 * ARRAYS - 1));
+                let is_past = self.b.compare(Cond::LeS, limit, index);
+                let (condition, next) =
+                    (if self.random.below(4) == 0 { is_past } else { self.condition(1) }, self.b.block());
                 self.b.branch(condition, self.exit, next);
                 self.b.switch_to(next);
             }
@@ -130,6 +133,10 @@ impl Kernel<'_> {
                 let (low, high) = self.random.pick(&[(old, term), (term, old)]);
                 let is_better = self.b.compare(Cond::FLt, low, high);
                 self.b.select(is_better, term, old)
+            }
+            0 if self.random.below(3) == 0 => {
+                let (condition, index) = (self.condition(0), self.b.get(self.counter));
+                self.b.select(condition, index, old)
             }
             0 => self.b.binary(self.random.pick(&[MinS, MaxS, MinU, MaxU]), old, term),
             _ => {

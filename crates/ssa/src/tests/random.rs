@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::evaluator::{Machine, Stop};
-use super::generator::{self, ARRAY_BYTES, Random};
+use super::generator::{self, ARRAY_BYTES, METER, Random};
 use super::{Functions, apply, parse};
 use crate::*;
 
@@ -15,7 +15,7 @@ type Outcome = (Result<Vec<u64>, Stop>, Vec<u64>, Vec<Vec<u8>>);
 
 fn run(functions: &Functions, graph: &Graph, input: u64, steps: u32) -> Outcome {
     let mut random = Random(input);
-    let sizes = [24, 24, ARRAY_BYTES + 32, ARRAY_BYTES];
+    let sizes = [32, 24, ARRAY_BYTES + 32, ARRAY_BYTES];
     let objects = sizes.iter().map(|&size| (0..size).map(|_| random.bits() as u8).collect()).collect();
     let [context, object, first, second] = [0, 1, 2, 3].map(Machine::address);
     let second = random.pick(&[second, second, second, first, first + 8, first + 16]);
@@ -24,6 +24,10 @@ fn run(functions: &Functions, graph: &Graph, input: u64, steps: u32) -> Outcome 
     let mut machine = Machine::new(functions, objects, steps);
     let result = machine.call(graph, &args);
     machine.objects.truncate(sizes.len());
+    if result.is_err() {
+        // A check that fails is given the meter, if it is to have it.
+        machine.objects[0].truncate(METER.offset as usize);
+    }
     (result, machine.log, machine.objects)
 }
 

@@ -217,7 +217,10 @@ impl<'a> Parser<'a> {
 
     fn edge(&mut self) -> Parsed<Edge> {
         let cold = self.eat("cold");
-        let mut edge = Edge { cold, ..self.block_name()?.into() };
+        let share = self.tokens.pop_if(|token| token.ends_with('%'));
+        let share =
+            share.map(|token| number(token.trim_end_matches('%'))).transpose()?.map(|share| share as u8);
+        let mut edge = Edge { cold, share, ..self.block_name()?.into() };
         if self.eat("(") {
             edge.args = self.list(Self::operand)?.into();
             self.expect(")")?;
@@ -308,6 +311,7 @@ impl<'a> Parser<'a> {
             symbol: symbol(self.next()?)?,
             effects: named(self.next()?, Effects::from_name)?,
             borrows: self.attribute("borrows")? as u16,
+            hands_back: self.attribute("hands_back")? as u8,
             spares: self.attribute("spares")? as u32,
         }))
     }

@@ -82,7 +82,8 @@ impl Printer<'_> {
     }
 
     fn edge(&self, edge: &Edge) -> String {
-        let name = format!("{}b{}", if edge.cold { "cold " } else { "" }, self.blocks[edge.target]);
+        let share = edge.share.map(|share| format!("{share}% ")).unwrap_or_default();
+        let name = format!("{}{share}b{}", if edge.cold { "cold " } else { "" }, self.blocks[edge.target]);
         if edge.args.is_empty() { name } else { format!("{name}({})", self.operands(&edge.args)) }
     }
 
@@ -128,6 +129,7 @@ impl Printer<'_> {
         let Callee::Host(host) = callee else { return Ok(()) };
         write!(f, " host {} {}", (self.name)(host.symbol), host.effects.name())?;
         number_attribute(f, "borrows", host.borrows.into())?;
+        number_attribute(f, "hands_back", host.hands_back.into())?;
         number_attribute(f, "spares", host.spares.into())
     }
 

@@ -6,26 +6,59 @@ import "math"
 
 func minFloat64(x, y float64) float64 {
 	switch {
-	case x < y || x != x:
+	case x < y:
 		return x
+	case y < x:
+		return y
 	case x == y:
 		return math.Float64frombits(math.Float64bits(x) | math.Float64bits(y))
+	case x != x:
+		return x
 	}
 	return y
 }
 
 func maxFloat64(x, y float64) float64 {
 	switch {
-	case x > y || x != x:
+	case x > y:
 		return x
+	case y > x:
+		return y
 	case x == y:
 		return math.Float64frombits(math.Float64bits(x) & math.Float64bits(y))
+	case x != x:
+		return x
 	}
 	return y
 }
 
-func minFloat32(x, y float32) float32 { return float32(minFloat64(float64(x), float64(y))) }
-func maxFloat32(x, y float32) float32 { return float32(maxFloat64(float64(x), float64(y))) }
+func minFloat32(x, y float32) float32 {
+	switch {
+	case x < y:
+		return x
+	case y < x:
+		return y
+	case x == y:
+		return math.Float32frombits(math.Float32bits(x) | math.Float32bits(y))
+	case x != x:
+		return x
+	}
+	return y
+}
+
+func maxFloat32(x, y float32) float32 {
+	switch {
+	case x > y:
+		return x
+	case y > x:
+		return y
+	case x == y:
+		return math.Float32frombits(math.Float32bits(x) & math.Float32bits(y))
+	case x != x:
+		return x
+	}
+	return y
+}
 
 // complexDivide is Smith's method, which scales by the divisor's larger part so that nothing overflows early.
 func complexDivide(x, y complex128) complex128 {

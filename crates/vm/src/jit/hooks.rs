@@ -47,6 +47,12 @@ impl Symbols {
         };
         let convention = HostConvention::Slots { exits: native.may_fail() };
         let mut host = HostFn::new(self.host(native.name, native.entry as usize, convention), effects);
+        match native.retention {
+            bytecode::Retention::Nothing => host.borrows = u16::MAX,
+            bytecode::Retention::FirstResult => host.hands_back = 1,
+            bytecode::Retention::Anything if effects <= Effects::Reads => host.hands_back = u8::MAX,
+            bytecode::Retention::Anything => {}
+        }
         if native.spends && effects != Effects::Writes {
             (host.effects, host.spares) = (Effects::Writes, !(1 << Private::Fuel as u32));
         }
@@ -76,7 +82,7 @@ impl Symbols {
 
     fn library(&mut self, name: &'static str, address: usize) -> Callee {
         let symbol = self.host(name, address, HostConvention::Plain);
-        Callee::Host(HostFn { symbol, effects: Effects::Writes, borrows: 0b11, spares: Private::KINDS })
+        Callee::Host(HostFn { borrows: 0b11, spares: Private::KINDS, ..HostFn::new(symbol, Effects::Writes) })
     }
 }
 

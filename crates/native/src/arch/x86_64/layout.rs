@@ -2,6 +2,7 @@
 //! the [portable](crate::portable) way gives the same results, a little more slowly.
 //!
 //! - Jumps take their two-byte form wherever it reaches.
+//! - A jump to another, perhaps after a few moves, makes those itself and goes straight on.
 //! - An innermost loop is moved so that it touches as few cache lines as it can.
 //! - Stack checks are written here as a compare and a branch. They take no register, and they leave Cranelift
 //!   fewer blocks to allocate.
@@ -29,6 +30,7 @@ const BELOW: u8 = 2;
 const CONSTANT_ALIGN: usize = 16;
 /// Longer loops gain nothing from padding.
 const MAX_ALIGNED_LOOP: usize = 4 * LINE_BYTES;
+const MAX_BORROWED_MOVES: usize = 4;
 /// The recommended no-op of each length.
 const NOPS: [&[u8]; 9] = [
     &[0x90],
@@ -97,6 +99,8 @@ struct Item {
     /// Its bytes in Cranelift's output, or the place of what it was added for.
     source: Range<usize>,
     origin: Origin,
+    /// Instructions from elsewhere in that output, which go before a jump.
+    borrowed: Range<usize>,
     /// If it begins a loop to be aligned, the index of that loop's last item.
     loop_end: Option<usize>,
     offset: usize,
@@ -104,13 +108,14 @@ struct Item {
 
 impl Item {
     fn size(&self) -> usize {
-        match self.kind {
-            Kind::Jump { short: true, .. } => 2,
-            Kind::Jump { condition: Some(_), .. } => 6,
-            Kind::Jump { .. } | Kind::Call(_) => 5,
-            Kind::CompareStack { limit } => 3 + if i8::try_from(limit).is_ok() { 1 } else { 4 },
-            Kind::Plain | Kind::Relative { .. } | Kind::Table => self.source.len(),
-        }
+        self.borrowed.len()
+            + match self.kind {
+                Kind::Jump { short: true, .. } => 2,
+                Kind::Jump { condition: Some(_), .. } => 6,
+                Kind::Jump { .. } | Kind::Call(_) => 5,
+                Kind::CompareStack { limit } => 3 + if i8::try_from(limit).is_ok() { 1 } else { 4 },
+                Kind::Plain | Kind::Relative { .. } | Kind::Table => self.source.len(),
+            }
     }
 }
 
@@ -134,12 +139,13 @@ impl<'a> Layout<'a> {
         }
         layout.decode(emitted)?;
         layout.find_loops();
+        layout.thread_jumps();
         while layout.place() {}
         Ok(layout)
     }
 
     fn push(&mut self, kind: Kind, source: Range<usize>, origin: Origin) {
-        self.items.push(Item { kind, source, origin, loop_end: None, offset: 0 });
+        self.items.push(Item { kind, source, origin, borrowed: 0..0, loop_end: None, offset: 0 });
     }
 
     fn decode(&mut self, emitted: &Emitted) -> Result<(), Error> {
@@ -224,6 +230,29 @@ impl<'a> Layout<'a> {
         }
     }
 
+    fn thread_jumps(&mut self) {
+        for index in 0..self.ordered {
+            let Kind::Jump { condition: None, goal: Goal::Item(target), .. } = self.items[index].kind else {
+                continue;
+            };
+            let is_move = |item: &&Item| {
+                matches!(self.source[item.source.clone()], [0x48..=0x4d, 0x89 | 0x8b, 0xc0..=0xff])
+            };
+            let moves = self.items[target..self.ordered].iter().take_while(is_move).count();
+            if let Some(onward) = self
+                .items
+                .get(target + moves)
+                .filter(|item| moves <= MAX_BORROWED_MOVES && item.borrowed.is_empty())
+                && let kind @ Kind::Jump { condition: None, goal: Goal::Item(_), .. } = onward.kind
+                && target + moves < self.ordered
+            {
+                let borrowed = self.items[target].source.start..onward.source.start;
+                self.items[index] =
+                    Item { kind, borrowed, source: self.items[index].source.clone(), ..self.items[index] };
+            }
+        }
+    }
+
     /// Gives each item its offset, and returns whether that made any jump grow.
     fn place(&mut self) -> bool {
         let mut offset = 0;
@@ -290,6 +319,7 @@ impl<'a> Layout<'a> {
         // The code space is far smaller than a displacement's reach.
         let distance = |goal| (self.distance(item, goal, entry) as i32).to_le_bytes();
         let source = &self.source[item.source.clone()];
+        code.extend(&self.source[item.borrowed.clone()]);
         match item.kind {
             Kind::Plain => code.extend(source),
             Kind::Relative { displacement, target } => {

@@ -51,6 +51,9 @@ impl Folder<'_> {
         if let Some(extension) = op.extension() {
             return self.simplify_extension(op, extension, a);
         }
+        if let Some(narrow) = self.without_promotion(op, ty, a) {
+            return Some(narrow);
+        }
         let inner = self.graph.as_unary(op, a)?;
         match op {
             Unary::Neg | Unary::Not | Unary::Bswap | Unary::FNeg => Some(inner),
@@ -58,6 +61,22 @@ impl Folder<'_> {
             Unary::Bitcast if self.graph[inner].ty == ty => Some(inner),
             _ => None,
         }
+    }
+
+    /// Some operations make of a promoted float just what they would make of the float itself.
+    fn without_promotion(&mut self, op: Unary, ty: Type, a: Value) -> Option<Value> {
+        use Unary::*;
+        let graph = &*self.graph;
+        let promoted =
+            |wide: Value| graph.as_unary(FloatResize, wide).filter(|_| graph[wide].ty == Type::F64);
+        let (op, narrow) = match (op, graph[a].op) {
+            (FloatToSigned, _) => (op, promoted(a)?),
+            (FloatResize, Op::Unary(inner @ (Sqrt | Floor | Ceil | Trunc | Nearest))) => {
+                (inner, promoted(graph[a].args[0])?)
+            }
+            _ => return None,
+        };
+        Some(self.emit(Op::Unary(op), ty, &[narrow]))
     }
 
     fn simplify_extension(&mut self, op: Unary, (bits, signed): (u32, bool), a: Value) -> Option<Value> {

@@ -169,6 +169,8 @@ fn splice(graph: &mut Graph, block: Block, index: usize, body: &Body) -> Block {
     let call = graph[block].insts[index];
     let rest = cut_at_call(graph, block, index);
     let callee = &body.graph;
+    // The checks of a callee that knows of no meter do not pass it on.
+    graph.meter = graph.meter.and(callee.meter);
     let (first_site, first_slot) = (graph.sites.len() as u32, graph.slots.len() as u32);
     let site_of = |site: Site| Site(first_site + site.0);
     for (_, &data) in callee.sites.iter() {

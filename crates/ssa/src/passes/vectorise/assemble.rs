@@ -128,9 +128,16 @@ fn guards(
             emit.guard(holds, skip.clone());
         }
     }
-    let count = induction.back_edges(emit, body.counted, skip);
-    require(emit, count, Interval::new(body.lanes().into(), MAX_TRIPS), skip);
-    version::guard(emit, skip, induction, Some(body.counted), &body.early);
+    let mut least = None;
+    for &(block, counted) in &body.counted {
+        // An iteration that leaves before its end is not to be counted on to reach its elements.
+        let passes = induction.back_edges(emit, counted, skip);
+        let count = emit.binary_imm(Sub, passes, i64::from(block != natural.latch()));
+        require(emit, count, Interval::new(body.lanes().into(), MAX_TRIPS), skip);
+        least = Some(least.map_or(count, |other| emit.binary(MinU, other, count)));
+    }
+    let count = least.expect("the loop is counted");
+    version::guard(emit, skip, induction, |_, _| count, &body.early);
     for &pair in suspects {
         let apart = body.memory.are_apart(emit, induction, pair, (body.lanes().into(), count));
         emit.guard(apart, skip.clone());
@@ -147,6 +154,12 @@ fn guards(
     }
     for (index, reduction) in body.reductions() {
         let initial = induction.first(emit, emit.graph[natural.header].params[index]);
+        if let Reduction::Integer { latest: Some(counter), op, .. } = *reduction {
+            let first = induction.first(emit, counter);
+            let (low, high) = if op == MaxS { (initial, first) } else { (first, initial) };
+            let is_behind = emit.compare(Cond::LeS, low, high);
+            emit.guard(is_behind, skip.clone());
+        }
         // If nothing may ever be added, the result must be the initial value as it stands.
         match *reduction {
             Reduction::Integer { may_idle, .. } if !may_idle && body.stops == Nodes::FALSE => {}

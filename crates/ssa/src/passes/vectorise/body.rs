@@ -26,7 +26,8 @@ pub(super) enum Carried {
 }
 
 pub(super) struct Body {
-    pub counted: Counted,
+    /// The tests of counters that every iteration makes, each with its block.
+    pub counted: Vec<(Block, Counted)>,
     pub nodes: Nodes,
     pub memory: Memory,
     pub outputs: Vec<Output>,
@@ -90,9 +91,12 @@ pub(super) fn read(graph: &Graph, induction: &mut Induction<'_>) -> Planned<Body
         }
         is_reached &= !nest.exits(graph, natural, block);
     }
-    let Some(counted) = induction.counted(graph) else {
+    let spine = natural.blocks.iter().filter(|&&block| nest.is_on_spine(natural, block));
+    let counted: Vec<_> =
+        spine.filter_map(|&block| Some((block, induction.counted_at(graph, block)?))).collect();
+    if counted.is_empty() {
         return refuse("its trip count is not known on entry");
-    };
+    }
     let least_bytes = fields.values().map(|&field| memory.fields[field].bytes).min();
     let Some(least_bytes) = least_bytes else { return refuse("it walks no array") };
     if memory.fields.len() > MAX_FIELDS {
@@ -125,7 +129,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn finish(mut self, counted: Counted, early: Vec<Value>) -> Planned<Body> {
+    fn finish(mut self, counted: Vec<(Block, Counted)>, early: Vec<Value>) -> Planned<Body> {
         let (graph, Induction { nest, natural, .. }) = (self.graph, self.induction);
         let always = self.on_every_path(|_| true);
         self.memory
@@ -136,9 +140,10 @@ impl Reader<'_> {
         if self.fields.values().all(|&field| always >> field & 1 == 0) {
             return refuse("not every iteration walks an array");
         }
-        let exits = self.exits()?;
-        let leaves_early =
-            natural.blocks.iter().any(|&b| b != natural.latch() && nest.exits(graph, natural, b));
+        let is_uncounted =
+            |&block: &Block| nest.exits(graph, natural, block) && counted.iter().all(|test| test.0 != block);
+        let leaving: Vec<_> = natural.blocks.iter().copied().filter(is_uncounted).collect();
+        let (exits, leaves_early) = (self.exits(&leaving)?, !leaving.is_empty());
         for (at, field) in
             self.memory.fields.iter().enumerate().filter(|&(at, _)| self.memory.stride(at) != 0)
         {
@@ -195,17 +200,17 @@ impl Reader<'_> {
         after[&natural.latch()]
     }
 
-    /// The iterations that leave before their end.
-    fn exits(&mut self) -> Planned<Node> {
+    /// The iterations that leave from one of these blocks.
+    fn exits(&mut self, blocks: &[Block]) -> Planned<Node> {
         let Induction { nest, natural, .. } = *self.induction;
         let mut exits = Nodes::FALSE;
-        for &block in natural.blocks.iter().filter(|&&block| block != natural.latch()) {
+        for &block in blocks {
             for (index, edge) in self.graph[block].end.edges.iter().enumerate() {
                 if !nest.contains(natural, edge.target) {
                     let (reached, taken) = (self.reached(block)?, self.taken(block, index)?);
                     let leaves = self.nodes.and(reached, taken);
                     if self.nodes[leaves].has_counter {
-                        return refuse_at("it has a second test of its counter", self.nodes[taken].site);
+                        return refuse_at("it may leave by a test of its counter", self.nodes[taken].site);
                     }
                     exits = self.nodes.or(exits, leaves);
                 }
@@ -428,7 +433,6 @@ impl Reader<'_> {
             }
             (Op::Unary(FloatToSigned), &[a]) => {
                 // Lanes convert only what fits 32 bits, so the original loop takes over at anything else.
-                let a = nodes.before_promotion(a).unwrap_or(a);
                 let (magnitude, bound) = (nodes.unary(FAbs, nodes[a].ty, a), nodes.int(words.hi - 127));
                 let bound = nodes.unary(SignedToFloat, nodes[a].ty, bound);
                 let fits = nodes.compare(Cond::FLe, magnitude, bound);

@@ -44,24 +44,8 @@ impl Nodes {
     }
 
     pub fn unary(&mut self, op: Unary, ty: Type, a: Node) -> Node {
-        match (op, self[a].expr) {
-            _ if Interval::of_extension(op).is_some_and(|all| self[a].range.within(all)) => a,
-            // These round a promoted float to just what they would make of the float itself.
-            (Unary::FloatResize, Expr::Unary(inner, promoted))
-                if matches!(
-                    inner,
-                    Unary::Sqrt | Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Nearest
-                ) && let Some(narrow) = self.before_promotion(promoted) =>
-            {
-                self.add(Expr::Unary(inner, narrow), ty)
-            }
-            _ => self.add(Expr::Unary(op, a), ty),
-        }
-    }
-
-    pub fn before_promotion(&self, node: Node) -> Option<Node> {
-        let Expr::Unary(Unary::FloatResize, narrow) = self[node].expr else { return None };
-        (self[node].ty == Type::F64).then_some(narrow)
+        let changes_nothing = Interval::of_extension(op).is_some_and(|all| self[a].range.within(all));
+        if changes_nothing { a } else { self.add(Expr::Unary(op, a), ty) }
     }
 
     pub fn binary(&mut self, op: Binary, a: Node, b: Node) -> Node {

@@ -19,6 +19,8 @@ pub(super) enum Reduction {
         lanes: Container,
         extension: Option<Unary>,
         may_idle: bool,
+        /// The counter of which it keeps the latest value that passed a test, and so the furthest.
+        latest: Option<Value>,
     },
     /// By a float that replaces it if that is less, or else if that is greater.
     Extreme {
@@ -59,7 +61,9 @@ pub(super) fn recognise(nodes: &mut Nodes, index: usize, next: Node) -> Planned<
             (is_chosen_if(term, param) || is_chosen_if(param, term))
                 .then(|| Reduction::Extreme { is_least: is_chosen_if(term, param), term })
         }
-        _ if nodes[next].ty == Type::I64 => integer(nodes, param, next),
+        _ if nodes[next].ty == Type::I64 => {
+            integer(nodes, param, next).or_else(|| latest(nodes, param, next))
+        }
         _ => None,
     };
     reduction.map_or(refuse_at(DEPENDS, nodes[next].site), Ok)
@@ -72,19 +76,44 @@ fn integer(nodes: &mut Nodes, param: Node, next: Node) -> Option<Reduction> {
     let lanes = match op {
         MinS | MaxS | MinU | MaxU if extension.is_some() => return None,
         MinS | MaxS => Container::of(changes.range, nodes.least_bits),
-        MinU | MaxU if changes.range.lo >= 0 => Container::of(changes.range, nodes.least_bits),
+        MinU | MaxU if changes.range.lo >= 0 => {
+            Container { signed: false, ..Container::of(changes.range, nodes.least_bits) }
+        }
         MinU | MaxU => Container { bits: 64, signed: false },
         _ => {
             let kept = extension.and_then(Unary::extension).map_or(64, |(bits, _)| bits);
             Container { bits: kept.max(nodes.least_bits), signed: true }
         }
     };
-    // A narrow lane has no identity of its own for these, so it must not be the result unless an element is.
-    let is_unsigned = matches!(op, MinU | MaxU) && lanes.signed;
-    let lanes = if is_unsigned { Container { signed: false, ..lanes } } else { lanes };
     let neutral = nodes.int(identity(op, lanes));
     let terms = changes.terms(nodes, next, neutral);
-    Some(Reduction::Integer { op, terms, lanes, extension, may_idle: changes.may_idle })
+    Some(Reduction::Integer { op, terms, lanes, extension, may_idle: changes.may_idle, latest: None })
+}
+
+fn latest(nodes: &mut Nodes, param: Node, next: Node) -> Option<Reduction> {
+    let Expr::Select(condition, then, otherwise) = nodes[next].expr else { return None };
+    let index = if then == param { otherwise } else { Some(then).filter(|_| otherwise == param)? };
+    let (Expr::Counter(counter, step), false) = (nodes[index].expr, nodes[condition].has_carried) else {
+        return None;
+    };
+    nodes.hope(index);
+    let (op, lanes) =
+        (if step > 0 { MaxS } else { MinS }, Container::of(nodes[index].range, nodes.least_bits.max(32)));
+    let neutral = nodes.int(identity(op, lanes));
+    let term = if then == param {
+        nodes.select(condition, neutral, index)
+    } else {
+        nodes.select(condition, index, neutral)
+    };
+    // A counter that could wrap has no furthest value.
+    (bits_of(nodes[index].range) <= 32).then_some(Reduction::Integer {
+        op,
+        terms: vec![term],
+        lanes,
+        extension: None,
+        may_idle: true,
+        latest: Some(counter),
+    })
 }
 
 pub(super) fn identity(op: Binary, lanes: Container) -> i64 {

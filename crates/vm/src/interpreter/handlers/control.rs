@@ -20,6 +20,12 @@ verified! {
     }
 
     fn branch_if(&mut self, taken: bool) -> Step {
+        let body = &*self.body;
+        if let Some(profile) = body.func.profile() {
+            let branch = profile.branches.get_unchecked(self.pc.offset_from_unsigned(body.code.as_ptr()));
+            branch.reached.add(1);
+            branch.fell_through.add(u32::from(!taken));
+        }
         if taken { self.jump((*self.pc).c as i16 as isize) } else { self.next() }
     }
 

@@ -1,7 +1,7 @@
 //! Jumps and branches.
 
 use gyre_bytecode::{Counting, Inst, Op};
-use gyre_native::{Arithmetic, Condition, FloatTest, Instruction, Label, Operand, Precision};
+use gyre_native::{Arithmetic, Condition, FloatTest, Instruction, Label, Operand, Precision, Register};
 
 use super::arithmetic::width_of;
 use super::{Translator, label_of};
@@ -43,21 +43,33 @@ impl Translator<'_> {
         label_of((self.pc + 1).wrapping_add_signed(offset as isize))
     }
 
+    fn counted_branch(&mut self, condition: Condition, left: Register, right: Operand, inst: Inst) {
+        let (body, branch) = (self.body, Instruction::Branch(condition, left, right, self.target(inst)));
+        let Some(counters) = body.func.profile().map(|profile| &profile.branches[self.pc]) else {
+            return self.emit(branch);
+        };
+        let reached = self.address_of(&counters.reached);
+        self.emit(Instruction::Count(reached));
+        self.emit(branch);
+        let fell_through = self.address_of(&counters.fell_through);
+        self.emit(Instruction::Count(fell_through));
+    }
+
     fn branch(&mut self, condition: Condition, inst: Inst) {
         let (left, right) = (self.get(inst.a), self.operand(inst.b));
-        self.emit(Instruction::Branch(condition, left, right, self.target(inst)));
+        self.counted_branch(condition, left, right, inst);
     }
 
     fn branch_constant(&mut self, condition: Condition, inst: Inst) {
         let (left, right) =
             (self.get(inst.a), self.constant(self.body.constants.resolved()[usize::from(inst.b)]));
-        self.emit(Instruction::Branch(condition, left, right, self.target(inst)));
+        self.counted_branch(condition, left, right, inst);
     }
 
     fn branch_float(&mut self, test: FloatTest, jumps_if: bool, inst: Inst) {
         let holds = self.test_floats(test, Precision::Double, inst.a, inst.b);
         let condition = if jumps_if { Condition::NotEqual } else { Condition::Equal };
-        self.emit(Instruction::Branch(condition, holds, Operand::Number(0), self.target(inst)));
+        self.counted_branch(condition, holds, Operand::Number(0), inst);
     }
 
     fn switch(&mut self, inst: Inst) {

@@ -1,7 +1,7 @@
 //! How a block ends.
 
 use gyre_bytecode::{Counting, Inst, Op};
-use gyre_ssa::{Binary, Cond, Type, Value};
+use gyre_ssa::{Binary, Cond, Edge, Type, Value};
 
 use super::{Lifter, ends_block, ssa_type};
 
@@ -37,8 +37,10 @@ impl Lifter<'_> {
                 let (condition, jumps_if) = self.branch_condition(inst);
                 self.leave_block(successors);
                 let target = inst.target(self.pc).expect("a branch has a target");
-                let (then, otherwise) = if jumps_if { (target, next) } else { (next, target) };
-                let (then, otherwise) = (self.edge(then), self.edge(otherwise));
+                let share = self.body.func.profile().and_then(|profile| profile.branches[self.pc].share());
+                let onward = Edge { share, ..self.edge(next) };
+                let away = Edge { share: share.map(|share| 100 - share), ..self.edge(target) };
+                let (then, otherwise) = if jumps_if { (away, onward) } else { (onward, away) };
                 self.builder.branch(condition, then, otherwise);
             }
         }

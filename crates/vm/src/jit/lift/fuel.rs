@@ -51,6 +51,8 @@ impl Lifter<'_> {
         // The fault gives the cost back, so that the old value need not outlive the subtraction.
         self.builder.switch_to(exhausted);
         self.builder.set(fuel, left);
+        // The optimiser takes any call to read the word, so without this the store before the charge would have to stay.
+        self.store_fuel();
         let (failure, operands) = self.failure(&[cost, cost]);
         self.builder.call(failure, &operands, &[]);
         self.builder.switch_to(charged);

@@ -162,7 +162,9 @@ impl<'a> Lifter<'a> {
         while let Some(index) = self.pending.pop() {
             self.block(index);
         }
-        (self.builder.finish(), self.probe)
+        let mut graph = self.builder.finish();
+        graph.meter = self.fuel.map(|_| Private::Fuel.word(gyre_runtime::offset::FUEL));
+        (graph, self.probe)
     }
 
     fn enter_function(&mut self) {
