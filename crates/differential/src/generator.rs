@@ -129,6 +129,7 @@ impl Generator {
         body.extend((0..4).map(|_| self.declaration()));
         // These come first, since a panic ends many programs early.
         body.extend([self.scene(), self.nil_use(), self.in_every_operator()]);
+        body.extend([self.lending(), self.kernel(), self.kernel(), self.dispatch_loop()]);
         if self.has_views {
             body.extend([self.overlap(), self.overlap()]);
         }

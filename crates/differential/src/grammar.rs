@@ -4,6 +4,7 @@
 
 use crate::generator::Generator;
 
+#[derive(Clone, Copy)]
 pub struct Rule {
     pub letter: char,
     /// These end the recursion: they may lead to other rules' leaves, but not back to their own.

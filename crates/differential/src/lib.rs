@@ -10,6 +10,8 @@ mod constant;
 mod expression;
 mod generator;
 mod grammar;
+mod kernels;
+mod lending;
 mod loops;
 mod module;
 mod nil;

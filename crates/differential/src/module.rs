@@ -5,10 +5,12 @@ use std::{fmt, fs, io};
 
 use crate::program::Program;
 
-const SUPPORT: [(&str, &str); 5] = [
+const SUPPORT: [(&str, &str); 7] = [
     ("go.mod", "module generated\n\ngo 1.26\n"),
     ("prelude.go", include_str!("go/prelude.go")),
     ("order.go", include_str!("go/order.go")),
+    ("kernels.go", include_str!("go/kernels.go")),
+    ("lending.go", include_str!("go/lending.go")),
     ("nil.go", include_str!("go/nil.go")),
     ("view/view.go", include_str!("go/view.go")),
 ];

@@ -124,6 +124,7 @@ func run(seed uint64, program func(w *world, k int)) {
 	for i := range 4 {
 		w.pairs[i] = pair{a: i, b: w.ints[i], next: &w.pairs[i+1]}
 	}
+	kept, keptText, earlier, earlierText = nil, nil, nil, nil
 	global, cells, hash = 0, [8]int{}, 0
 	sides, turn, distant.first, distant.last = newSides(), 0, 0, 0
 	outcome := ""

@@ -15,10 +15,16 @@ use crate::analysis::{Code, Graph, Scope, Skips};
 
 /// The costlier passes, which unspecialised code does without: it is replaced if it runs for long.
 const NOT_WORTH_IT_COLD: &[&str] =
-    &["thread", "forward", "ranges", "version", "peel", "unroll", "rotate", "sink"];
+    &["thread", "forward", "ranges", "version", "peel", "promote", "unswitch", "vectorise", "unroll", "rotate", "sink"];
 
 /// Exploring this many instructions costs about as much as compiling one SSA value.
 const INSTRUCTIONS_PER_EFFORT: usize = 32;
+
+#[cfg(test)]
+thread_local! {
+    /// What the optimiser has said of all that this thread compiled.
+    pub(crate) static NOTES: std::cell::RefCell<Vec<String>> = const { std::cell::RefCell::new(Vec::new()) };
+}
 
 /// What to compile.
 #[derive(Clone, Copy)]
@@ -101,6 +107,8 @@ fn compile(
     let disabled = skipped.iter().map(|&pass| pass.to_owned()).collect();
     let options = Options { verify: cfg!(test), disabled, ..Options::default() };
     gyre_ssa::optimise(&mut lifted.ssa, &mut Standalone, &options);
+    #[cfg(test)]
+    NOTES.with_borrow_mut(|notes| notes.extend(lifted.ssa.notes.iter().map(|note| note.1.clone())));
     let machine_code =
         backend.compile(&lifted.ssa, &format!("evm@{:#x}", graph.nodes[0].block.start), &Functions);
     #[cfg(test)]

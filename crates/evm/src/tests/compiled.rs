@@ -70,3 +70,11 @@ fn compiled_loops_are_found_and_fused() {
         assert!(found.iter().filter(|found| found.counter.is_some()).count() >= 8, "{found:#?}");
     }
 }
+
+#[test]
+fn the_shared_pass_charges_a_contracts_loop_in_bulk() {
+    let mut rig = Rig::new(&hex::decode(SOLIDITY[1].trim()).unwrap(), SpecId::OSAKA);
+    (0..5).for_each(|_| _ = rig.output(&input("sum", 1000)));
+    let notes = crate::native::NOTES.take();
+    assert!(notes.iter().any(|note| note == "charged in bulk"), "{notes:?}");
+}
