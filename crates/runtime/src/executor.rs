@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use gyre_bytecode::Image;
+use gyre_bytecode::{Func, Image, Ref};
 
 use crate::{Place, Worker};
 
@@ -15,6 +15,9 @@ pub trait Executor: Send + Sync {
     /// # Safety
     /// `slots` must hold its arguments and have room for its results, which replace them.
     unsafe fn call(&self, worker: &mut Worker, closure: u64, slots: *mut u64);
+
+    /// Gives `func`, and all that it has been seen to call, the best code that they can have, and waits for that.
+    fn optimise_calls(&self, worker: &mut Worker, func: Ref<Func>);
 
     /// Removes from a goroutine's frames, as far as it can, the pointers that they will not use again.
     ///

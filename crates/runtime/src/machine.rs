@@ -50,6 +50,14 @@ fn die_of_panic(worker: &mut Worker, message: GoStr) -> Result<(), Fault> {
     Err(Stop::Panic { message: message.to_lossy(), trace: worker.current_trace() }.into())
 }
 
+fn optimise(worker: &mut Worker, closure: Option<Closure>) {
+    let Some(closure) = closure else { return };
+    // SAFETY: a closure begins with its function's address, and the executor lasts as long as the worker's store.
+    let (func, executor) =
+        unsafe { (*(closure.address() as *const Ref<Func>), &*std::ptr::from_ref(worker.executor())) };
+    executor.optimise_calls(worker, func);
+}
+
 type Failure = Result<(), Fault>;
 
 pub static NATIVES: &[Native] = natives! {
@@ -72,6 +80,7 @@ pub static NATIVES: &[Native] = natives! {
     Any "internal/machine.Spawn" => Worker::spawn,
     Any "internal/machine.HoldPreemption" => hold,
     Any "internal/machine.ReleasePreemption" => release,
+    Any "internal/machine.Optimise" => optimise,
     Any "internal/machine.Nanotime" => |worker: &mut Worker| worker.store.nanotime(),
     Any "internal/machine.Sleep" => Worker::sleep,
     Any "internal/machine.StartTimer" => Worker::start_timer,

@@ -136,7 +136,7 @@ impl Worker {
     }
 
     #[inline(always)]
-    pub fn executor(&self) -> &dyn crate::Executor {
+    pub fn executor(&self) -> &(dyn crate::Executor + 'static) {
         self.store.executor()
     }
 

@@ -167,9 +167,9 @@ fn keccak(worker: &mut Worker, mut state: GoSliceMut<u8>) -> Result<(), Fault> {
 
 pub static NATIVES: &[Native] = natives! {
     Any "internal/cipher.NewSerial" => new_serial,
-    Any "internal/cipher.Transform" => transform,
-    Any "internal/cipher.Count" => count,
-    Any "internal/cipher.Absorb" => absorb,
-    Any "internal/cipher.ChaChaPoly" => chacha_poly,
-    Any "internal/cipher.Keccak" => keccak,
+    Any + borrows "internal/cipher.Transform" => transform,
+    Any + borrows "internal/cipher.Count" => count,
+    Any + borrows "internal/cipher.Absorb" => absorb,
+    Any + borrows "internal/cipher.ChaChaPoly" => chacha_poly,
+    Any + borrows "internal/cipher.Keccak" => keccak,
 };

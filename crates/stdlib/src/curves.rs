@@ -112,10 +112,10 @@ fn ed25519_verify(
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Any "internal/curves.X25519" => x25519,
-    Any "internal/curves.P256Multiply" => p256_multiply,
-    Any "internal/curves.P256Sign" => p256_sign,
-    Any "internal/curves.P256Verify" => p256_verify,
-    Any "internal/curves.Ed25519Sign" => ed25519_sign,
-    Any "internal/curves.Ed25519Verify" => ed25519_verify,
+    Any + borrows "internal/curves.X25519" => x25519,
+    Any + borrows "internal/curves.P256Multiply" => p256_multiply,
+    Any + borrows "internal/curves.P256Sign" => p256_sign,
+    Any + borrows "internal/curves.P256Verify" => p256_verify,
+    Any + borrows "internal/curves.Ed25519Sign" => ed25519_sign,
+    Any + borrows "internal/curves.Ed25519Verify" => ed25519_verify,
 };

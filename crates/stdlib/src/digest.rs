@@ -8,29 +8,29 @@ use sha2::Digest;
 use sha2::digest::common::hazmat::SerializableState;
 
 pub static NATIVES: &[Native] = natives! {
-    Any "internal/digest.start" => |_: &mut Worker, kind: usize, mut state: GoSliceMut<u8>| State::initial(kind).store(&mut state),
-    Any "internal/digest.absorb" => |worker: &mut Worker, kind: usize, mut saved: GoSliceMut<u8>, blocks: GoSlice<u8>| {
+    Any + borrows "internal/digest.start" => |_: &mut Worker, kind: usize, mut state: GoSliceMut<u8>| State::initial(kind).store(&mut state),
+    Any + borrows "internal/digest.absorb" => |worker: &mut Worker, kind: usize, mut saved: GoSliceMut<u8>, blocks: GoSlice<u8>| {
         let mut state = State::load(kind, &saved);
         state.absorb_in_steps(worker, &blocks).map(|()| state.store(&mut saved))
     },
-    Any "internal/digest.finish" => |worker: &mut Worker, kind: usize, saved: GoSlice<u8>, tail: GoSlice<u8>, length: u64, mut sum: GoSliceMut<u8>| {
+    Any + borrows "internal/digest.finish" => |worker: &mut Worker, kind: usize, saved: GoSlice<u8>, tail: GoSlice<u8>, length: u64, mut sum: GoSliceMut<u8>| {
         worker.spend(BLOCK).map(|()| State::load(kind, &saved).finish(&tail, length).store(&mut sum))
     },
-    Any "internal/digest.Sum" => |worker: &mut Worker, kind: usize, data: GoSlice<u8>, mut sum: GoSliceMut<u8>| {
+    Any + borrows "internal/digest.Sum" => |worker: &mut Worker, kind: usize, data: GoSlice<u8>, mut sum: GoSliceMut<u8>| {
         let (mut state, (blocks, tail)) = (State::initial(kind), data.split_at(data.len() / BLOCK * BLOCK));
         state.absorb_in_steps(worker, blocks)?;
         worker.spend(BLOCK).map(|()| state.finish(tail, data.len() as u64).store(&mut sum))
     },
-    Any "hash/crc32.fillTable" => |_: &mut Worker, mut table: GoSliceMut<u32>, polynomial: u32| {
+    Any + borrows "hash/crc32.fillTable" => |_: &mut Worker, mut table: GoSliceMut<u32>, polynomial: u32| {
         for (byte, entry) in (0..).zip(table.iter_mut()) {
             *entry = (0..8).fold(byte, |crc, _| crc >> 1 ^ (polynomial * (crc & 1)));
         }
     },
-    Allocates + spends "hash/crc32.updateIEEE" => |worker: &mut Worker, crc: u32, data: GoSlice<u8>| {
+    Allocates + spends + borrows "hash/crc32.updateIEEE" => |worker: &mut Worker, crc: u32, data: GoSlice<u8>| {
         let mut hasher = crc32fast::Hasher::new_with_initial(crc);
         worker.each_piece(&data, |piece| hasher.update(piece)).map(|()| hasher.finalize())
     },
-    Allocates + spends "hash/crc32.updateByTable" => |worker: &mut Worker, mut crc: u32, table: GoSlice<u32>, data: GoSlice<u8>| {
+    Allocates + spends + borrows "hash/crc32.updateByTable" => |worker: &mut Worker, mut crc: u32, table: GoSlice<u32>, data: GoSlice<u8>| {
         let Some(table) = table.first_chunk::<256>() else { return Ok(crc) };
         let step = |crc: u32, byte: &u8| table[usize::from(crc as u8 ^ byte)] ^ crc >> 8;
         worker.each_piece(&data, |piece| crc = !piece.iter().fold(!crc, step)).map(|()| crc)

@@ -271,6 +271,10 @@ impl Executor for Program {
         }
     }
 
+    fn optimise_calls(&self, worker: &mut Worker, func: Ref<Func>) {
+        self.tier.iter().for_each(|tier| tier.optimise_calls(worker, func));
+    }
+
     unsafe fn clear_dead_registers(&self, mut activation: usize, mut exit_fp: usize) {
         // SAFETY: activations and stubs are linked only while they run, and the goroutine is not running Go.
         unsafe {

@@ -67,6 +67,9 @@ pub(crate) trait NativeTier: Send + Sync {
         None
     }
 
+    /// As [`gyre_runtime::Executor::optimise_calls`].
+    fn optimise_calls(&self, worker: &mut Worker, func: Ref<Func>);
+
     /// A request to poll is about to be answered.
     fn end_slice(&self, worker: &mut Worker);
 

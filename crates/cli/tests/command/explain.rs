@@ -226,3 +226,29 @@ fn a_loop_is_compiled_again_only_if_its_guess_keeps_failing() {
         assert_eq!(notes.contains("strip"), is_guessed, "{notes}");
     }
 }
+
+#[test]
+fn a_loop_that_is_not_vectorised_names_the_line_in_the_way() {
+    let source = "package main
+        func brighten(pixels []uint8) {
+            for i, pixel := range pixels {
+                if pixel < 200 {
+                    pixels[i] = pixel + 50
+                }
+            }
+        }
+        func divide(numbers []int, by int) {
+            for i := range numbers {
+                next := numbers[i] + 1
+                numbers[i] = next / (by | 1)
+            }
+        }
+        func main() {
+            brighten(make([]uint8, 100))
+            divide(make([]int, 100), 3)
+        }";
+    let (loops, _) = explain(source, "--jit=eager", 0);
+    let notes = |index: usize| loops[index]["notes"].to_string();
+    assert!(notes(0).contains("\"vectorised, 16 lanes"), "{}", notes(0));
+    assert!(notes(1).contains("not vectorised: an operation has no vector form (line 12)"), "{}", notes(1));
+}

@@ -134,3 +134,26 @@ func TestStuck(t *testing.T) { synctest.Test(t, func(*testing.T) { <-make(chan i
     );
     assert!(all.contains("panic: deadlock: all goroutines in bubble are blocked"), "{all}");
 }
+
+#[cfg(feature = "jit")]
+#[test]
+fn allocations_are_counted_in_optimised_code() {
+    let source = r#"package lend
+import "testing"
+type pair struct{ a, b int }
+var kept *pair
+//go:noinline
+func sum(p *pair) int { return p.a + p.b }
+//go:noinline
+func keep(p *pair) { kept = p }
+func TestCounts(t *testing.T) {
+	total := 0
+	println(int(testing.AllocsPerRun(10, func() { total += sum(&pair{total, 1}) })))
+	println(int(testing.AllocsPerRun(10, func() { keep(&pair{total, 1}) })))
+}
+"#;
+    let project = Project::new(&[("go.mod", "module m\ngo 1.27"), ("lend_test.go", source)]);
+    let outcome = project.gyre("test -v");
+    assert_eq!(outcome.status, 0, "{outcome:#?}");
+    assert!((outcome.stdout.clone() + &outcome.stderr).contains("\n0\n1\n"), "{outcome:#?}");
+}

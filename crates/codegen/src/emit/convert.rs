@@ -1,6 +1,6 @@
 //! Explicit conversions.
 
-use gyre_bytecode::{Bound, Kind, Op, Operand, Reg, Scalar, Width};
+use gyre_bytecode::{Bound, Kind, MAX_SMALL_SIZE, Op, Operand, Reg, Scalar, Width};
 use gyre_syntax::ast::ExprId;
 
 use super::Emitter;
@@ -37,6 +37,12 @@ impl Emitter<'_> {
             // A constant converted to a type parameter.
             Some(constant) if is_number(to) || from.kind == to.kind => {
                 return self.constant_into(constant, to, dst);
+            }
+            Some(constant)
+                if let Some(length @ 1..=MAX_SMALL_SIZE) = constant.as_bytes().map(<[u8]>::len)
+                    && to.elem.is_some_and(|elem| to.kind == Kind::Slice && elem.kind == Kind::Uint8) =>
+            {
+                return self.constant_bytes(operand, length, to.element(), dst);
             }
             _ if from.is_integer() && to.is_integer() => {
                 let precision = if to.size <= from.size { Precision::LowBits } else { Precision::Exact };

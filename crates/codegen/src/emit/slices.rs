@@ -159,6 +159,17 @@ impl Emitter<'_> {
         });
     }
 
+    /// `[]byte("text")`, as an array that the optimiser may keep in the frame. As in Go, it has no spare capacity.
+    pub(super) fn constant_bytes(&mut self, text: ExprId, length: usize, elem: Ty, dst: Reg) {
+        let (text, size) = (self.value(text).reg, Operand::Const(length as u64));
+        self.staged(dst, 3, |this, slice| {
+            this.allocate(slice, this.array_type(length, elem));
+            let access = this.access(elem, Region::ELEMENT);
+            this.code.copy_memory(slice, text, text + 1, access);
+            this.fill(slice + 1, &[size, size]);
+        });
+    }
+
     pub(super) fn append(&mut self, expr: ExprId, inputs: &[Input], is_spread: bool, dst: Reg) {
         let (ty, elem) = (self.ty(expr), self.ty(expr).element());
         if is_spread {

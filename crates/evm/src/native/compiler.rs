@@ -14,8 +14,19 @@ use super::region::Region;
 use crate::analysis::{Code, Graph, Scope, Skips};
 
 /// The costlier passes, which unspecialised code does without: it is replaced if it runs for long.
-const NOT_WORTH_IT_COLD: &[&str] =
-    &["thread", "forward", "ranges", "version", "peel", "promote", "unswitch", "vectorise", "unroll", "rotate", "sink"];
+const NOT_WORTH_IT_COLD: &[&str] = &[
+    "thread",
+    "forward",
+    "ranges",
+    "version",
+    "peel",
+    "promote",
+    "unswitch",
+    "vectorise",
+    "unroll",
+    "rotate",
+    "sink",
+];
 
 /// Exploring this many instructions costs about as much as compiling one SSA value.
 const INSTRUCTIONS_PER_EFFORT: usize = 32;

@@ -9,9 +9,9 @@ mod profile;
 mod region;
 mod shape;
 
+#[cfg(test)]
+pub(crate) use self::compiler::NOTES;
 pub(crate) use compiler::{Compiler, Request};
 pub(crate) use lift::MAX_CHECKPOINT_AGE;
 pub(crate) use profile::Profile;
 pub(crate) use region::Region;
-#[cfg(test)]
-pub(crate) use self::compiler::NOTES;

@@ -200,6 +200,7 @@ impl<'a> Lower<'a> {
             }
             Op::Call(callee, returns) => {
                 let members = self.call(callee, args, &self.graph.returns[returns])?;
+                self.last_address = None;
                 self.tuples.insert(inst, members);
             }
             Op::Store(access) => self.store(access, args[0], args[1]),

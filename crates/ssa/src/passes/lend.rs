@@ -71,7 +71,7 @@ pub(super) fn run(graph: &mut Graph, context: &mut Context<'_>) -> bool {
     let mut lent = FxHashSet::<Value>::default();
     for &block in cfg.order.iter().filter(|&&block| !cold[block]) {
         // A pointer that outlived the next allocation here would lead to that one's memory.
-        let may_merge_in = |merge| merge != block && cfg.dominates(block, merge);
+        let may_merge_in = |merge| !cfg.closes_cycle(merge) || merge != block && cfg.dominates(block, merge);
         let objects = graph[block].insts.iter().filter(|&&inst| matches!(graph[inst].op, Op::Alloc { .. }));
         lent.extend(
             objects.filter(|&&object| follow(graph, &flows, object, &may_merge_in, context, 0) == Some(0)),
@@ -96,11 +96,12 @@ fn follow(
                     Use::Returned(at) => returned |= 1u32.checked_shl(at as u32)?,
                     Use::Param(param, block) => work.push(may_merge_in(block).then_some(param)?),
                     Use::Operand(inst, at) => match (graph[inst].op, at) {
-                        (Op::Load(_) | Op::Copy { .. } | Op::Zero { .. } | Op::Compare(_), _) => {}
-                        (Op::Store(_) | Op::Check(..) | Op::Select, 0) => {}
-                        (Op::Binary(Binary::PtrAdd | Binary::Advance), 0) | (Op::Select, _) => {
-                            work.push(inst)
-                        }
+                        (
+                            Op::Load(_) | Op::Copy { .. } | Op::Zero { .. } | Op::Compare(_) | Op::Check(..),
+                            _,
+                        ) => {}
+                        (Op::Store(_) | Op::Select, 0) => {}
+                        (op, _) if op.is_pure() => work.push(inst),
                         (Op::Call(callee, _), _) => calls.push((inst, callee, at)),
                         _ => return None,
                     },

@@ -16,7 +16,7 @@ use crate::variables;
 const MAX_SCALAR_BYTES: u32 = 192;
 const MAX_STACKED_BYTES: u32 = 512;
 /// No allocation moves to a frame that already has this much.
-const FRAME_BUDGET: u32 = 1024;
+const FRAME_BUDGET: u32 = 2048;
 
 pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     let order = graph.order();

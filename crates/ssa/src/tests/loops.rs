@@ -176,3 +176,42 @@ fn an_element_stored_by_the_last_iteration_is_not_loaded() {
     assert_declines("carry", &with("+16"));
     assert_declines("carry", &with("+8; store.i64 q, 0"));
 }
+
+#[test]
+fn a_choice_that_never_changes_is_made_before_the_loop() {
+    let with = |condition| {
+        counted(&format!("branch {condition}, b3, b4(t); b3: v = mul t, t; jump b4(v); b4(w): u = add w, i"))
+    };
+    assert_eq!(loop_reports(&apply("unswitch", &with("m"), &mut Standalone)).len(), 2);
+    assert_declines("unswitch", &with("t"));
+}
+
+#[test]
+fn a_field_is_loaded_again_only_after_a_rare_call() {
+    let with = |edge| {
+        format!(
+            "b0(m): check.nil m, 9, 0; jump b1
+             b1: loop; pc = load.i64 m class 259; next = add pc, 1; store.i64 m, next class 259; branch pc, {edge} b2, b3
+             b2: call $5, $5; jump b3; b3: branch next, b1, b4; b4: return"
+        )
+    };
+    let graph = apply("promote forward", &with("cold"), &mut Standalone);
+    let (_, header) = graph.blocks.iter().find(|(_, block)| block.loop_site.is_some()).unwrap();
+    assert!(header.insts.iter().all(|&inst| !matches!(graph[inst].op, Op::Load(_))), "{graph}");
+    assert_declines("promote", &with(""));
+}
+
+#[test]
+fn idioms_become_single_operations() {
+    let load = |width| format!("a = ptradd p, o; x = load.{width} a; b = ptradd q, o; y = load.{width} b");
+    for (shift, width, work, operation) in [
+        (0, "u8", "s = add x, y; v = mins s, 255; store.u8 a, v; u = or t, 0", "add_sat_u"),
+        (0, "u8", "s = add x, y; z = add s, 1; v = shru z, 1; store.u8 a, v; u = or t, 0", "average"),
+        (0, "u8", "d = sub x, y; g = neg d; l = lts d, 0; v = select l, g, d; u = add t, v", "pair_sum_u"),
+        (1, "i16", "v = mul x, y; w = add t, v; u = sext32 w", "dot"),
+    ] {
+        let graph =
+            optimised(&counted(&format!("o = shl i, {shift}; {}; {work}", load(width))), &mut Standalone);
+        assert!(graph.to_string().contains(operation), "no {operation} in\n{graph}");
+    }
+}

@@ -176,3 +176,41 @@ fn where_races_are_distrusted_only_spared_kinds_are_reused_across_a_poll() {
     };
     assert_eq!([loads(9, false), loads(4, true), loads(9, true), loads(0, true)], [1, 1, 2, 2]);
 }
+
+fn is_lent(caller: &str, callee: &str) -> bool {
+    !apply("lend", caller, &mut Functions::parse(&[(5, callee)])).to_string().contains("alloc")
+}
+
+#[test]
+fn an_object_that_a_callee_does_not_keep_stays_in_the_frame() {
+    let caller = |end| format!("b0(q): p = alloc.16; t = call $5, $5, p, q -> i64; r = result.0 t; {end}");
+    let (reads, hands_back) =
+        ("b0(c, p, q): x = load.i64 p; return x", "b0(c, p, q): x = ptradd p, 8; return x");
+    assert!(is_lent(&caller("return r"), reads));
+    assert!(is_lent(&caller("x = load.i64 r; return x"), hands_back));
+    assert!(!is_lent(&caller("return r"), hands_back));
+    assert!(!is_lent(&caller("return r"), "b0(c, p, q): store.i64 q, p; return 0"));
+}
+
+#[test]
+fn an_object_that_outlives_its_iteration_is_not_lent() {
+    let with = |next| {
+        format!(
+            "b0(c): jump b1(c); b1(old): p = alloc.8; x = load.i64 old; store.i64 p, x; branch x, b1({next}), b2; b2: return"
+        )
+    };
+    assert!(is_lent(&with("c"), "b0: return") && !is_lent(&with("p"), "b0: return"));
+}
+
+#[test]
+fn a_meter_is_stored_only_where_something_can_read_it() {
+    let stores = |between: &str| {
+        let mut graph = parse(&format!(
+            "b0(a): store.i64 context, a class 9; {between}; branch a, b1, b2; b1: jump b2; b2: store.i64 context, 1 class 9; return"
+        ));
+        graph.meter = Some(Access::new(Width::I64, 0, AliasClass(9)));
+        run_pass("meter", &mut graph, &mut Standalone);
+        graph.to_string().matches("store").count()
+    };
+    assert_eq!([stores("poll"), stores("call $5, $5")], [1, 2]);
+}

@@ -261,3 +261,15 @@ fn a_graph_is_only_tidied_once_the_budget_is_spent() {
         parse("b0(x): t = call $100, 0, x -> i64; z = result.0 t; return z").to_string()
     );
 }
+
+#[test]
+fn a_predictable_branch_stays_a_branch() {
+    let with = |share: u8| {
+        format!(
+            "b0(c, x): branch c, {share}% b1, {}% b2(x); b1: y = add x, 3; jump b2(y); b2(z): return z",
+            100 - share
+        )
+    };
+    assert!(apply("select", &with(40), &mut Standalone).to_string().contains("select"));
+    assert_declines("select", &with(1));
+}

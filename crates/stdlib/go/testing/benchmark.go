@@ -313,6 +313,8 @@ func (b *B) RunParallel(body func(*PB)) {
 
 func AllocsPerRun(runs int, f func()) (avg float64) {
 	f()
+	// Only the optimiser keeps objects off the heap, and the count should not depend on when it gets round to them.
+	machine.Optimise(f)
 	before := machine.ReadStatistics().EverObjects
 	for range runs {
 		f()

@@ -303,6 +303,15 @@ impl NativeTier for Jit {
         Some(LoopCode { entry: code.entry(), place: code.place_of(resume) })
     }
 
+    fn optimise_calls(&self, worker: &mut Worker, func: Ref<Func>) {
+        if self.tiering == Tiering::Auto {
+            let shared = Arc::clone(&self.shared);
+            let outcome = worker.optimise(move || shared.compile_call_tree(func));
+            // SAFETY: the tier is called on a goroutine's stack, and this frame now holds nothing with a destructor.
+            outcome.unwrap_or_else(|fault| unsafe { worker.raise(fault) });
+        }
+    }
+
     fn end_slice(&self, worker: &mut Worker) {
         let Shared { journal: Some(journal), compiler, .. } = &*self.shared else { return };
         journal.end_slice(worker, |address, func| match compiler.installed.phase_at(address) {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use gyre_bytecode::budget;
+use gyre_bytecode::{Func, Ref, budget};
 
 use super::compiler::{self, Compiler};
 use super::installed::Routine;
@@ -74,6 +74,43 @@ impl Shared {
         }
         self.units().all.entry((body, part)).or_default().state = state;
         state
+    }
+
+    /// Compiles `root` and the functions that it has been seen to call, as if every such call were frequent.
+    pub fn compile_call_tree(&self, root: Ref<Func>) {
+        const MOST_FUNCTIONS: usize = 300;
+        const FREQUENT: u32 = 1000;
+        let (mut found, mut next) = (vec![root], 0);
+        while let Some(&func) = found.get(next).filter(|_| next < MOST_FUNCTIONS) {
+            next += 1;
+            let Some((body, profile)) = func.body().zip(func.profile()) else { continue };
+            let direct = body.calls.iter().zip(&profile.calls).filter(|(_, count)| count.get() > 0);
+            let mut callees: Vec<_> =
+                direct.inspect(|(_, count)| count.add(FREQUENT)).map(|(&callee, _)| callee).collect();
+            for site in &profile.indirect_calls {
+                callees.extend(
+                    site.targets()
+                        .map(|(callee, _)| callee)
+                        .inspect(|&callee| site.record_many(callee, FREQUENT)),
+                );
+            }
+            for callee in callees {
+                found.extend((!found.contains(&callee)).then_some(callee));
+            }
+        }
+        found.truncate(next);
+        found.retain(|func| func.body().is_some());
+        for body in found.iter().rev().filter_map(|&func| self.compiler.image().body(func).ok()) {
+            let key = (body, Part::Function);
+            let mut units = self.units();
+            let was_waiting = units.waiting.extract_if(.., |waiting| *waiting == key).count() > 0;
+            let unit = units.all.entry(key).or_default();
+            if was_waiting || unit.state == State::Counting {
+                unit.state = State::Requested;
+                drop(units);
+                self.compile(key);
+            }
+        }
     }
 
     pub fn compile_hottest(&self) {

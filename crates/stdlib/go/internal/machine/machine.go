@@ -60,6 +60,9 @@ func Random() uint64
 
 func SetMaxStack(bytes int) (previous int)
 
+// Optimise gives fn, and all that it has called so far, the code that they would have if they were hot.
+func Optimise(fn func())
+
 func Collect()
 
 // SetGCPercent turns collection off when percent is negative.
