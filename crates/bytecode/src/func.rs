@@ -154,6 +154,8 @@ pub enum Effects {
 /// Where the pointers that a native is given may be once it returns, as far as its [`Effects`] allow.
 #[derive(Clone, Copy, Debug)]
 pub enum Retention {
+    /// Nor does it copy any pointer that it finds through them.
+    NothingReached,
     Nothing,
     FirstResult,
     Anything,
@@ -176,9 +178,21 @@ pub struct Native {
     /// It spends fuel, so a call is never dropped or moved, and may fail. Only a metered body keeps this set.
     pub spends: bool,
     pub retention: Retention,
+    /// Its last parameter is nil, or [`BUFFER_BYTES`](Self::BUFFER_BYTES) of the caller's frame for a result that fits.
+    pub takes_buffer: bool,
 }
 
 impl Native {
+    pub const BUFFER_BYTES: usize = 32;
+
+    pub const fn takes_buffer(self) -> Native {
+        Native { takes_buffer: true, ..self }
+    }
+
+    pub const fn inspects(self) -> Native {
+        Native { retention: Retention::NothingReached, ..self }
+    }
+
     pub const fn spends(self) -> Native {
         Native { spends: true, ..self }
     }

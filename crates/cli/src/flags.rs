@@ -122,7 +122,12 @@ impl NativeFlags {
 
 #[cfg(feature = "jit")]
 pub fn pass_name() -> clap::builder::PossibleValuesParser {
-    clap::builder::PossibleValuesParser::new(gyre::tooling::pass_names())
+    use clap::builder::PossibleValue;
+    // Scripts may still name passes that there no longer are.
+    let retired = ["constants", "silent_stores"].map(|name| PossibleValue::new(name).hide(true));
+    clap::builder::PossibleValuesParser::new(
+        gyre::tooling::pass_names().map(PossibleValue::new).chain(retired),
+    )
 }
 
 fn duration(text: &str) -> Result<Duration, String> {

@@ -61,6 +61,7 @@ pub(crate) struct FunctionFacts {
     pub has_defer: bool,
     /// One of its deferred calls might recover from a panic.
     pub may_recover: bool,
+    pub has_goto: bool,
     /// Its name, after that of the unit's outermost function.
     pub suffix: String,
     /// The number of the last function literal directly inside it.
@@ -370,7 +371,10 @@ impl Analysis<'_> {
                 facts.has_continue = true;
                 facts.hint.has_labelled_continue |= label.is_some();
             }),
-            StmtKind::Goto(_) => self.has_goto = true,
+            StmtKind::Goto(_) => {
+                self.has_goto = true;
+                self.enclosing_function().facts.has_goto = true;
+            }
             StmtKind::TypeSwitch { clauses, .. } => {
                 clauses
                     .iter()

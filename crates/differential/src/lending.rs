@@ -14,7 +14,17 @@ const RULES: &[Rule] = &[
             "pick(i&1 == 0, #p, #p)",
             "pick(i&2 == 0, #p, q)",
             "second(handBackSecond(#p, i))",
+            "follow(&pair{next: #p}, i)",
+            "follow(follow(&pair{next: &pair{next: #p}}, i), i)",
+            "[2]*pair{#p, #p}[i&1]",
+            "unbox(#p, i)",
         ],
+    },
+    // A string that is made in this iteration.
+    Rule {
+        letter: 'w',
+        leaves: &["string(spell(nil, i))", "string([]byte{byte(i), 1, byte(k)})"],
+        branches: &["(#w + #w)", "(#w + \"ab\" + #w)", "string(spell([]byte(#w), i&1))", "trim(#w, i)"],
     },
     Rule {
         letter: 'u',
@@ -27,6 +37,14 @@ const RULES: &[Rule] = &[
             "last = #p",
             "keepLater(#p, i)",
             "link(q, #p, i)",
+            "keepNext(&pair{next: #p}, i)",
+            "held.next = #p",
+            "ring[i&1] = #p",
+            "copied := [2]*pair{#p, q}; ring = copied",
+            "noteAll([]byte(#w))",
+            "note(len(words[#w]) + len(boxes[#w]))",
+            "word = #w",
+            "keptText = []byte(#w)",
             "note(through(func() int { return o.a }, i))",
             "note(len(spell(make([]byte, 0, 8), i)))",
             "keptText = spell(make([]byte, 0, 8), i)",
@@ -55,7 +73,9 @@ impl Generator {
     pub fn lending(&mut self) -> Statement {
         let uses = self.expand("#u", RULES, 3);
         Statement::simple(format!(
-            "{{ last, next := q, q.next; for i := range k + 3 {{ o := &pair{{a: i, b: k}}; note(last.a); {uses}; note(o.b); noteKept(q) }}; \
+            "{{ last, next, held, ring, word := q, q.next, &pair{{next: q}}, [2]*pair{{q, q}}, \"\"; \
+             for i := range k + 3 {{ o, before := &pair{{a: i, b: k}}, word; note(last.a + held.next.a + ring[i&1].a); \
+             {uses}; note(o.b); noteAll([]byte(before)); noteKept(q) }}; \
              note(last.b); q.next = next }}"
         ))
     }

@@ -314,6 +314,6 @@ unsafe fn data_equal(worker: &mut Worker, ty: Option<Ref<Type>>, x: u64, y: u64)
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates + spends + borrows "runtime.valuesEqual" => trusting!(values_equal(ty, x, y)),
+    Allocates + spends + inspects "runtime.valuesEqual" => trusting!(values_equal(ty, x, y)),
     Allocates + spends "runtime.dataEqual" => trusting!(data_equal(ty, x, y)),
 };

@@ -307,7 +307,8 @@ pub static NATIVES: &[Native] = natives! {
     Any "runtime.mapClear" => |worker: &mut Worker, map: Map| map.table().into_iter().for_each(|table| table.clear(worker)),
     Reads "runtime.mapGetWord" => by_word!(get_by),
     Reads + spends + borrows "runtime.mapGetString" => by_string!(get_by),
-    Allocates + spends "runtime.mapGet" => by_address!(get),
+    // Its result points into the table, but a map is never in a frame or known to hold what is.
+    Allocates + spends + inspects "runtime.mapGet" => by_address!(get),
     Any "runtime.mapPutWord" => by_word!(put_by),
     Any "runtime.mapPutString" => by_string!(put_by),
     Any "runtime.mapPut" => by_address!(put),

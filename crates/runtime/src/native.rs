@@ -21,8 +21,8 @@ pub use self::go_type::GoType;
 use crate::{Closure, Fault, GoAny, GoSlice, GoSliceMut, GoStr, Worker};
 
 /// A table of natives. Each row is an [`Effects`] variant, `+ spends` if the native calls
-/// [`Worker::spend`], `+ borrows` or `+ hands_back` for its [retention](gyre_bytecode::Retention), a qualified
-/// Go name and a Rust function.
+/// [`Worker::spend`], `+ inspects`, `+ borrows` or `+ hands_back` for its [retention](gyre_bytecode::Retention),
+/// `+ takes_buffer` if it does, a qualified Go name and a Rust function.
 #[macro_export]
 macro_rules! natives {
     ($($effects:ident $(+ $trait:ident)* $name:literal => $function:expr,)*) => {
@@ -269,5 +269,6 @@ pub const fn native<F: NativeFn<Args>, Args: Slots>(
         effects,
         spends: false,
         retention: gyre_bytecode::Retention::Anything,
+        takes_buffer: false,
     }
 }

@@ -8,16 +8,35 @@ use crate::native::trusting;
 use crate::slices::usable_size;
 use crate::{Fault, GoSlice, GoSliceMut, GoStr, PIECE, Worker, natives};
 
+/// Nil, or room in the caller's frame for a result that does not outlive it.
+type Buffer = *mut u8;
+
+/// Room for `cap` bytes, of which the caller fills the first `len`.
 #[inline(always)]
-fn concatenate<const N: usize>(worker: &mut Worker, parts: [GoStr; N]) -> Result<GoStr, Fault> {
+fn new_bytes(worker: &mut Worker, buffer: Buffer, len: usize, cap: usize) -> Result<GoSliceMut<u8>, Fault> {
+    let first = if buffer.is_null() || cap > Native::BUFFER_BYTES {
+        worker.allocate_filled(worker.store.no_pointers, cap, len)?
+    } else {
+        // SAFETY: a buffer has that many bytes.
+        unsafe { buffer.write_bytes(0, Native::BUFFER_BYTES) };
+        buffer
+    };
+    worker.owe_for_bulk(cap);
+    // SAFETY: nothing else uses the object, which has `cap` bytes.
+    Ok(unsafe { GoSliceMut::from_raw_parts(first, len, cap) })
+}
+
+#[inline(always)]
+fn concatenate<const N: usize>(
+    worker: &mut Worker,
+    parts: [GoStr; N],
+    buffer: Buffer,
+) -> Result<GoStr, Fault> {
     let len = parts.iter().map(|part| part.len()).sum();
     if let Some(&whole) = parts.iter().find(|part| part.len() == len) {
         return Ok(whole);
     }
-    let first = worker.allocate_filled(worker.store.no_pointers, len, len)?;
-    worker.owe_for_bulk(len);
-    // SAFETY: the object is new, and has that many bytes.
-    let mut joined = unsafe { GoSliceMut::from_raw_parts(first, len, len) };
+    let mut joined = new_bytes(worker, buffer, len, len)?;
     let mut at = 0;
     for part in parts {
         joined[at..at + part.len()].copy_from_slice(&part);
@@ -64,18 +83,19 @@ fn decode_rune(_: &mut Worker, text: GoStr, index: usize) -> (u32, usize) {
     (rune, index + len)
 }
 
-fn to_bytes(worker: &mut Worker, text: GoStr) -> Result<GoSliceMut<u8>, Fault> {
-    let cap = usable_size(text.len(), false);
-    let first = worker.allocate_filled(worker.store.no_pointers, cap, text.len())?;
-    // SAFETY: the object is new, and has `cap` bytes.
-    let mut bytes = unsafe { GoSliceMut::from_raw_parts(first, text.len(), cap) };
-    worker.owe_for_bulk(cap);
+fn to_bytes(worker: &mut Worker, text: GoStr, buffer: Buffer) -> Result<GoSliceMut<u8>, Fault> {
+    let mut bytes = new_bytes(worker, buffer, text.len(), usable_size(text.len(), false))?;
     bytes.copy_from_slice(&text);
     Ok(bytes)
 }
 
-fn from_bytes(worker: &mut Worker, bytes: GoStr) -> Result<GoStr, Fault> {
-    worker.new_string(&bytes).inspect(|_| worker.owe_for_bulk(bytes.len()))
+fn from_bytes(worker: &mut Worker, bytes: GoStr, buffer: Buffer) -> Result<GoStr, Fault> {
+    if bytes.len() < 2 {
+        return worker.new_string(&bytes).inspect(|_| worker.owe_for_bulk(bytes.len()));
+    }
+    let mut copy = new_bytes(worker, buffer, bytes.len(), bytes.len())?;
+    copy.copy_from_slice(&bytes);
+    Ok(copy.into_string())
 }
 
 fn to_runes(worker: &mut Worker, text: GoStr) -> Result<GoSliceMut<u32>, Fault> {
@@ -158,16 +178,16 @@ fn compare(worker: &mut Worker, x: GoStr, y: GoStr) -> i64 {
 }
 
 pub static NATIVES: &[Native] = natives! {
-    Allocates + spends + hands_back "runtime.stringConcat2" => |worker: &mut Worker, a: GoStr, b: GoStr| concatenate(worker, [a, b]),
-    Allocates + spends + hands_back "runtime.stringConcat3" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr| concatenate(worker, [a, b, c]),
-    Allocates + spends + hands_back "runtime.stringConcat4" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr, d: GoStr| concatenate(worker, [a, b, c, d]),
+    Allocates + spends + hands_back + takes_buffer "runtime.stringConcat2" => |worker: &mut Worker, a: GoStr, b: GoStr, buffer: Buffer| concatenate(worker, [a, b], buffer),
+    Allocates + spends + hands_back + takes_buffer "runtime.stringConcat3" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr, buffer: Buffer| concatenate(worker, [a, b, c], buffer),
+    Allocates + spends + hands_back + takes_buffer "runtime.stringConcat4" => |worker: &mut Worker, a: GoStr, b: GoStr, c: GoStr, d: GoStr, buffer: Buffer| concatenate(worker, [a, b, c, d], buffer),
     // These read, and are not pure, because code generation also gives them views of byte slices.
     Reads + spends + borrows "runtime.stringEqual" => equal,
     Reads + spends + borrows "runtime.stringCompare" => compare,
     Reads + borrows "runtime.decodeRune" => decode_rune,
-    Allocates + spends + borrows "runtime.stringToBytes" => to_bytes,
+    Allocates + spends + borrows + takes_buffer "runtime.stringToBytes" => to_bytes,
     Allocates + spends + borrows "runtime.stringToRunes" => to_runes,
-    Allocates + spends + borrows "runtime.bytesToString" => from_bytes,
+    Allocates + spends + borrows + takes_buffer "runtime.bytesToString" => from_bytes,
     Allocates + spends + borrows "runtime.runesToString" => trusting!(from_runes(first, len)),
     Allocates "runtime.runeToString" => from_rune,
 };

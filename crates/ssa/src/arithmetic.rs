@@ -36,7 +36,6 @@ pub(crate) fn unary(op: Unary, from: Type, to: Type, a: u64) -> Option<u64> {
         Clz => a.leading_zeros().into(),
         Ctz => a.trailing_zeros().into(),
         Bswap => a.swap_bytes(),
-        Hold => a,
         FNeg => a ^ sign_bit(to),
         FAbs => a & !sign_bit(to),
         Sqrt => bits(to, x.sqrt()),

@@ -126,7 +126,6 @@ fn is_unary(op: Unary, from: Type, to: Type) -> bool {
     use Unary::*;
     let (widens, narrows) = (from == Type::I64 && to.is_float(), from.is_float() && to == Type::I64);
     match op {
-        Hold => from == to,
         Neg | Not => from == to && to.scalar() == Type::I64,
         FNeg | FAbs | Sqrt | Floor | Ceil | Trunc | Nearest => from == to && to.scalar().is_float(),
         SignedToFloat | UnsignedToFloat => widens,

@@ -56,3 +56,14 @@ fn a_type_switch_costs_the_same_wherever_its_types_lie() {
     interpreted.fails(3, "19\n18\n17\n").fails(3, "1\n0\n-1 -1\n");
     assert!(["off", "eager", "eager"].into_iter().all(|mode| run(mode).stderr == interpreted.stderr));
 }
+
+#[cfg(feature = "jit")]
+#[test]
+fn a_pass_that_has_gone_may_still_be_disabled() {
+    let project = Project::new(&[("a.go", "package main\nfunc main() {}")]);
+    let status = |name| project.gyre(&format!("run --jit=eager --disable-pass {name} a.go")).status;
+    assert_eq!(
+        ["constants", "silent_stores", "never_was"].map(|name| status(name) == 0),
+        [true, true, false]
+    );
+}

@@ -20,6 +20,15 @@ use crate::methods::Wrapper;
 const WIDEST_TRANSFER: usize = 3;
 const CAPTURE: Access = Access { kind: AccessKind::Any, place: 0, immutable: true };
 
+const MAX_WORDS_IN_FRAME: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Home {
+    Heap,
+    /// For a closure that is made at most once in a call, is done with by its end, and has no reserved words.
+    Frame,
+}
+
 /// The registers that a closure will hold, each with whether it may be a pointer.
 #[derive(Default)]
 pub(super) struct Captures(Vec<(Reg, bool)>);
@@ -43,6 +52,17 @@ impl Captures {
 impl Emitter<'_> {
     /// Points `dst` to a new closure. `reserved` zeroed words come between the function and the captures.
     pub(super) fn make_closure(&mut self, dst: Reg, func: Ref<Func>, reserved: usize, captures: &Captures) {
+        self.make_closure_in(Home::Heap, dst, func, reserved, captures);
+    }
+
+    pub(super) fn make_closure_in(
+        &mut self,
+        home: Home,
+        dst: Reg,
+        func: Ref<Func>,
+        reserved: usize,
+        captures: &Captures,
+    ) {
         if reserved + captures.len() == 0 {
             return self.code.symbol(dst, Symbol::Func(func));
         }
@@ -51,7 +71,11 @@ impl Emitter<'_> {
         pointers.extend(captures.0.iter().map(|&(_, is_pointer)| is_pointer));
         let mark = self.code.top();
         self.staged(dst, 1, |this, closure| {
-            this.code.new_object(closure, this.image.layout(pointers.len() * 8, &pointers));
+            let fits_frame = home == Home::Frame && pointers.len() <= MAX_WORDS_IN_FRAME;
+            match fits_frame.then(|| this.code.add_local(pointers.len() * 8)).flatten() {
+                Some(local) => this.code.local_address(closure, local),
+                None => this.code.new_object(closure, this.image.layout(pointers.len() * 8, &pointers)),
+            }
             let code = this.push_slots(&slots![Symbol::Func(func)]);
             this.code.store(Scalar::Pointer, code, Address::at(closure), CAPTURE);
             let runs = captures.0.chunk_by(|&(before, _), &(after, _)| before + 1 == after);

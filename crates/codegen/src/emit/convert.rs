@@ -5,6 +5,7 @@ use gyre_syntax::ast::ExprId;
 
 use super::Emitter;
 use super::arithmetic::Precision;
+use super::strings::NO_BUFFER;
 use super::value::{Classify, Value};
 use crate::Ty;
 
@@ -76,6 +77,9 @@ impl Emitter<'_> {
         };
         let mut arguments = slots![value];
         arguments.truncate(2);
+        if matches!(function, "bytesToString" | "stringToBytes") {
+            arguments.push(NO_BUFFER);
+        }
         let result = self.runtime(function, arguments);
         self.code.moves(dst, result, to.slot_count());
     }

@@ -10,7 +10,7 @@ use gyre_types::{Builtin, Mode, TypeId};
 
 use super::Emitter;
 use super::calls::Code;
-use super::closures::{Captures, relocated};
+use super::closures::{Captures, Home, relocated};
 use super::function::ResultVariable;
 use super::memory::Place;
 use super::value::{Input, Inputs, Value};
@@ -26,15 +26,24 @@ struct Saved {
     destination: Option<usize>,
 }
 
+/// What a thunk is called in a trace, and where its closure lies.
+#[derive(Clone, Copy)]
+struct Role {
+    name: &'static str,
+    home: Home,
+}
+
 impl Emitter<'_> {
     pub(super) fn go(&mut self, call: ExprId) {
         let (creator, gyre_bytecode::Pos { file, line }) = (Symbol::Func(self.func), self.code.pos());
-        let func = self.thunk(call, "gowrap");
+        let func = self.thunk(call, Role { name: "gowrap", home: Home::Heap });
         self.runtime("spawn", slots![func, creator, file, line as usize]);
     }
 
     pub(super) fn defer(&mut self, call: ExprId) {
-        let func = self.thunk(call, "deferwrap");
+        let is_in_loop = self.breakables.iter().any(|statement| statement.next.is_some());
+        let home = if self.frame_holds_thunks && !is_in_loop { Home::Frame } else { Home::Heap };
+        let func = self.thunk(call, Role { name: "deferwrap", home });
         if let Some(frame) = self.defer_frame {
             self.runtime(
                 if self.range_body.is_some() { "pushGroupDefer" } else { "pushDefer" },
@@ -44,7 +53,7 @@ impl Emitter<'_> {
     }
 
     /// Evaluates the function and arguments of a call, and gives a `func()` that makes it.
-    fn thunk(&mut self, call: ExprId, role: &str) -> Reg {
+    fn thunk(&mut self, call: ExprId, role: Role) -> Reg {
         let call = self.tree.unparen(call);
         let ExprKind::Call { func, ref args, ellipsis, .. } = self.tree[call].kind else {
             return Reg::CLOSURE;
@@ -79,7 +88,7 @@ impl Emitter<'_> {
         thunk
     }
 
-    fn builtin_thunk(&mut self, call: ExprId, builtin: Builtin, inputs: Inputs, role: &str, dst: Reg) {
+    fn builtin_thunk(&mut self, call: ExprId, builtin: Builtin, inputs: Inputs, role: Role, dst: Reg) {
         let (mut captures, mut types) = (Captures::default(), Vec::new());
         for (index, &input) in inputs.iter().enumerate() {
             let ty = match builtin {
@@ -102,20 +111,20 @@ impl Emitter<'_> {
     fn make_thunk(
         &mut self,
         call: ExprId,
-        role: &str,
+        role: Role,
         captures: &Captures,
         dst: Reg,
         write: impl FnOnce(&mut Emitter, Reg),
     ) {
         self.thunks += 1;
         self.at_expr(call);
-        let name = format!("{}.{role}{}", self.func.name, self.thunks);
+        let name = format!("{}.{}{}", self.func.name, role.name, self.thunks);
         let (func, ()) = self.auxiliary(&name, Signature::default(), self.wrapper_flags(), |inner| {
             let first = inner.load_captures(0, captures.len());
             write(inner, first);
             inner.code.ret(first);
         });
-        self.make_closure(dst, func, 0, captures);
+        self.make_closure_in(role.home, dst, func, 0, captures);
     }
 
     fn defer_frame_size(&mut self) -> usize {

@@ -51,6 +51,8 @@ impl Emitter<'_> {
         self.results.are_observed = facts.has_defer || variables.results.iter().any(is_observed);
         if facts.has_defer {
             self.enter_defers(facts.may_recover);
+            // A landing has a frame of its own, and a `goto` may make a loop.
+            self.frame_holds_thunks = !facts.may_recover && !facts.has_goto;
         } else if are_named || self.results.are_observed {
             self.results.variables.clone().into_iter().for_each(|result| self.declare_result(result));
         }

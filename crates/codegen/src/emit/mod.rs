@@ -91,6 +91,8 @@ struct Emitter<'a> {
     results: Results,
     /// Points to the record of the function's deferred calls or, in the body of a range, to its group.
     defer_frame: Option<Reg>,
+    /// A deferred call that is in no loop need not be allocated.
+    frame_holds_thunks: bool,
     /// Present when the function is the body of a range over a function.
     range_body: Option<RangeBody>,
     /// How many `go` and `defer` statements have needed a function of their own.
@@ -150,6 +152,7 @@ impl<'a> Emitter<'a> {
             labels: FxHashMap::default(),
             results: Results::default(),
             defer_frame: None,
+            frame_holds_thunks: false,
             range_body: None,
             thunks: 0,
             inner_functions: 0,

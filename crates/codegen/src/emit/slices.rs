@@ -142,13 +142,20 @@ impl Emitter<'_> {
         let elem = self.ty(expr).element();
         let len = self.index_operand(sizes[0]);
         let cap = sizes.get(1).map_or(len, |&cap| self.index_operand(cap));
+        let is_small = |cap: u64| (cap as usize).saturating_mul(elem.size) <= MAX_SMALL_SIZE;
         self.at_expr(expr);
         self.staged(dst, 3, |this, slice| {
             match (len, cap) {
-                (Operand::Const(len), Operand::Const(cap))
-                    if len <= cap && (cap as usize).saturating_mul(elem.size) <= MAX_SMALL_SIZE =>
-                {
+                (Operand::Const(len), Operand::Const(cap)) if len <= cap && is_small(cap) => {
                     this.allocate(slice, this.array_type(cap as usize, elem));
+                }
+                (Operand::Reg(length), Operand::Const(capacity)) if is_small(capacity) => {
+                    let fits = this.code.label();
+                    this.code.branch(true, Cond::Le, Scalar::U64, length, cap, fits);
+                    // This panics.
+                    this.runtime("makeSlice", slots![elem, len, cap]);
+                    this.code.bind(fits);
+                    this.allocate(slice, this.array_type(capacity as usize, elem));
                 }
                 _ => {
                     let pointer = this.runtime("makeSlice", slots![elem, len, cap]);

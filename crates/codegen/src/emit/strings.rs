@@ -9,6 +9,9 @@ use super::compare::{Branch, MAX_INLINE_COMPARISON};
 use super::memory::Place;
 use super::value::{Input, Slots};
 
+/// Only the optimiser can tell that a new string may be made in the frame.
+pub(super) const NO_BUFFER: Operand = Operand::Const(0);
+
 /// The runtime's functions for joining two, three and four strings.
 const CONCATENATIONS: [&str; 3] = ["stringConcat2", "stringConcat3", "stringConcat4"];
 
@@ -112,7 +115,9 @@ impl Emitter<'_> {
             count += 1;
             if count == CONCATENATIONS.len() + 1 || index + 1 == terms.len() {
                 self.code.set_pos(pos);
-                self.runtime_in_place(CONCATENATIONS[count - 2], first, 2 * count);
+                let buffer = self.code.alloc(1);
+                self.fill(buffer, &[NO_BUFFER]);
+                self.runtime_in_place(CONCATENATIONS[count - 2], first, 2 * count + 1);
                 count = 1;
             }
         }

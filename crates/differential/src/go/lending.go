@@ -5,6 +5,8 @@ package main
 var (
 	kept     *pair
 	keptText []byte
+	words    = map[string]string{"": "none", "\x01\x02": "two"}
+	boxes    = map[any]string{"\x01\x02": "boxed"}
 )
 
 func peek(p *pair, n int) (sum int) {
@@ -52,6 +54,36 @@ func link(from, to *pair, n int) {
 	for range n & 1 {
 		from.next = to
 	}
+}
+
+func follow(p *pair, n int) *pair {
+	for range n {
+		p.b++
+	}
+	if p.next == nil {
+		return p
+	}
+	return p.next
+}
+
+func keepNext(p *pair, n int) {
+	for range n & 1 {
+		kept = p.next
+	}
+}
+
+func unbox(box any, n int) (p *pair) {
+	for range n&1 + 1 {
+		p = box.(*pair)
+	}
+	return p
+}
+
+func trim(text string, n int) string {
+	for range min(n&3, len(text)) {
+		text = text[1:]
+	}
+	return text
 }
 
 func through(f func() int, n int) (sum int) {

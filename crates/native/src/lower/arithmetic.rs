@@ -43,7 +43,6 @@ impl Lower<'_> {
             Unary::Clz => ins.clz(a),
             Unary::Ctz => ins.ctz(a),
             Unary::Bswap => ins.bswap(a),
-            Unary::Hold => self.opaque(a),
             Unary::FNeg => ins.fneg(a),
             Unary::FAbs => ins.fabs(a),
             Unary::Sqrt => ins.sqrt(a),

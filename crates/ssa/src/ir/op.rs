@@ -106,8 +106,6 @@ named! {
         /// 64 for zero.
         Ctz "ctz",
         Bswap "bswap",
-        /// The operand itself. The last pass uses it to keep a costly constant in a register across a loop.
-        Hold "hold",
         FNeg "fneg",
         FAbs "fabs",
         Sqrt "sqrt",
@@ -432,13 +430,19 @@ pub struct HostFn {
     pub borrows: u16,
     /// If it is not zero, no argument is kept, and bit `n` is set if result `n` may point into one.
     pub hands_back: u8,
+    /// Nothing that its arguments lead to, through any number of loads, is kept or returned.
+    pub inspects: bool,
+    /// Its last argument is 0, and may instead be a buffer in which to make the object that is its first result.
+    pub takes_buffer: bool,
     /// Bit `n` is set if it never writes to alias classes of kind `n`, whatever its effects.
     pub spares: u32,
 }
 
 impl HostFn {
+    pub const BUFFER_BYTES: u32 = 32;
+
     pub const fn new(symbol: Symbol, effects: Effects) -> Self {
-        Self { symbol, effects, borrows: 0, hands_back: 0, spares: 0 }
+        Self { symbol, effects, borrows: 0, hands_back: 0, inspects: false, takes_buffer: false, spares: 0 }
     }
 }
 

@@ -9,7 +9,6 @@ mod blocks;
 mod bytes;
 mod carry;
 mod charges;
-mod constants;
 mod dead_code;
 mod dead_stores;
 mod devirtualise;
@@ -33,7 +32,6 @@ mod retype;
 mod rotate;
 mod scalars;
 mod select;
-mod silent_stores;
 mod sink;
 mod thread;
 mod unroll;
@@ -108,7 +106,6 @@ passes! {
     Promote promote,
     Carry carry,
     DeadStores dead_stores,
-    SilentStores silent_stores,
     Between between,
     Bytes bytes,
     Select select,
@@ -120,7 +117,6 @@ passes! {
     Multiply multiply,
     Addresses addresses,
     Sink sink,
-    Constants constants,
 }
 
 enum Step {
@@ -170,7 +166,6 @@ const PIPELINE: &[Step] = &[
         Run(Polls),
     ]),
     Run(DeadStores),
-    Run(SilentStores),
     Run(Lend),
     Run(Bytes),
     Then(Divide, &[Loops(&[Run(Hoist)])]),
@@ -184,7 +179,6 @@ const PIPELINE: &[Step] = &[
     Run(Multiply),
     Then(Addresses, &[Run(DeadCode)]),
     Run(Sink),
-    Loops(&[Run(Constants)]),
     Run(Blocks),
 ];
 

@@ -45,7 +45,6 @@ const CONSTRAINTS: &[(Pass, Relation, Pass, &str)] = &[
     (Hoist, EndsBefore, Addresses, "an address that may lie outside its object must stay at its access"),
     (Fold, EndsBefore, Sink, "folding would undo the placing"),
     (Hoist, EndsBefore, Sink, "hoisting would undo the placing"),
-    (Fold, EndsBefore, Constants, "folding cannot see through a constant that is held in a register"),
 ];
 
 const _: () = if let Some(reason) = first_breach(PIPELINE) {

@@ -16,7 +16,7 @@ use crate::variables;
 const MAX_SCALAR_BYTES: u32 = 192;
 const MAX_STACKED_BYTES: u32 = 512;
 /// No allocation moves to a frame that already has this much.
-const FRAME_BUDGET: u32 = 2048;
+pub(super) const FRAME_BUDGET: u32 = 2048;
 
 pub(super) fn run(graph: &mut Graph, _: &mut Context<'_>) -> bool {
     let order = graph.order();
@@ -186,12 +186,16 @@ fn rewrite(emit: &mut Emitter<'_>, inst: Value, objects: &FxHashMap<Value, Objec
     }
 }
 
+pub(super) fn frame_bytes(graph: &Graph) -> u32 {
+    graph.slots.iter().map(|(_, slot)| slot.size).sum()
+}
+
 pub(super) fn move_to_stack(
     graph: &mut Graph,
     order: &[Block],
     stays: impl Fn(&Graph, Value) -> bool,
 ) -> bool {
-    let mut frame: u32 = graph.slots.iter().map(|(_, slot)| slot.size).sum();
+    let mut frame = frame_bytes(graph);
     let mut changed = false;
     for &block in order {
         graph.rewrite(block, |emit, inst| match emit.graph[inst].op {

@@ -243,7 +243,7 @@ impl Kernel<'_> {
     fn idiom(&mut self, x: Value, y: Value) -> Value {
         let (b, random) = (&mut self.b, &mut *self.random);
         let (sum, zero) = (b.binary(random.pick(&[Add, Sub]), x, y), b.int(0));
-        match random.below(5) {
+        match random.below(6) {
             0 => {
                 let rounded = b.binary_imm(Add, sum, random.pick(&[1, 1, 2]));
                 b.binary_imm(ShrS, rounded, 1)
@@ -262,6 +262,18 @@ impl Kernel<'_> {
                     (b.binary(Sub, x, y), b.binary(Sub, y, x), b.compare(random.pick(&SIGNED), x, y));
                 let arms = random.pick(&[(down, up), (down, up), (up, down)]);
                 b.select(is_less, arms.0, arms.1)
+            }
+            3 => {
+                let (chosen, [replace, join]) = (b.var(Type::I64), [(); 2].map(|()| b.block()));
+                let (is_ordered, arms) =
+                    (b.compare(random.pick(&Cond::ALL[..6]), x, y), random.pick(&[(x, y), (y, x)]));
+                b.set(chosen, arms.0);
+                b.branch(is_ordered, replace, join);
+                b.switch_to(replace);
+                b.set(chosen, arms.1);
+                b.jump(join);
+                b.switch_to(join);
+                b.get(chosen)
             }
             _ => {
                 let (low, high) =

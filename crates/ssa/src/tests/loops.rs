@@ -155,16 +155,6 @@ fn a_counted_loop_is_charged_in_bulk() {
 }
 
 #[test]
-fn a_float_constant_is_held_across_a_loop() {
-    assert_passes(
-        "constants",
-        "b0(c): jump b1(0.0); b1(x: f64): y: f64 = fadd x, 1.5; branch c, b1(y), b2; b2: return y",
-        "b0(c): k: f64 = hold 1.5; jump b1(0.0); b1(x: f64): y: f64 = fadd x, k; branch c, b1(y), b2; b2: return y",
-    );
-    assert_declines("constants", &counted("u = add t, 5"));
-}
-
-#[test]
 fn an_element_stored_by_the_last_iteration_is_not_loaded() {
     let with = |rest| {
         counted(&format!(

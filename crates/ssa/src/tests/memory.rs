@@ -119,29 +119,6 @@ fn bytes_that_make_a_word_are_stored_together() {
 }
 
 #[test]
-fn storing_back_what_was_loaded_does_nothing() {
-    assert_passes(
-        "silent_stores",
-        "b0(p): x = load.i64 p; store.i64 p, x; return x",
-        "b0(p): x = load.i64 p; return x",
-    );
-    assert_declines("silent_stores", "b0(p, q): x = load.i64 p; store.i64 q, 1; store.i64 p, x; return");
-}
-
-#[test]
-fn a_store_that_only_a_cold_path_needs_moves_there() {
-    let with = |between| {
-        format!(
-            "b0(p, c): x = load.i64 p; branch c, cold b1, b2(x); b1: jump b2(7); b2(y): {between}; store.i64 p, y; return"
-        )
-    };
-    let moved =
-        "b0(p, c): x = load.i64 p; branch c, cold b1, b2(x); b1: store.i64 p, 7; jump b2(7); b2(y): return";
-    assert_passes("silent_stores", &with(""), moved);
-    assert_declines("silent_stores", &with("check.other c, 9, 0"));
-}
-
-#[test]
 fn the_address_of_an_element_is_not_nil() {
     assert_passes(
         "fold",
@@ -190,6 +167,43 @@ fn an_object_that_a_callee_does_not_keep_stays_in_the_frame() {
     assert!(is_lent(&caller("x = load.i64 r; return x"), hands_back));
     assert!(!is_lent(&caller("return r"), hands_back));
     assert!(!is_lent(&caller("return r"), "b0(c, p, q): store.i64 q, p; return 0"));
+}
+
+#[test]
+fn an_object_goes_wherever_its_holder_does() {
+    let caller = "b0(q): p = alloc.8; h = alloc.8; store.i64 h, p; t = call $5, $5, h, q -> i64; return";
+    let callee = |end| format!("b0(c, h, q): p = load.i64 h; x = load.i64 p; {end}; return 0");
+    assert!(is_lent(caller, &callee("store.i64 q, x")));
+    assert!(!is_lent(caller, &callee("store.i64 q, p")));
+    assert!(!is_lent(caller, &callee("copy.8 q, h")));
+}
+
+#[test]
+fn a_holder_does_not_carry_an_object_into_the_next_iteration() {
+    let with = |before, within| {
+        format!(
+            "b0(c): {before} jump b1; b1: p = alloc.8; {within} old = load.i64 h; store.i64 h, p; x = load.i64 old; \
+             branch x, b1, b2; b2: return"
+        )
+    };
+    assert!(is_lent(&with("", "h = alloc.8;"), "b0: return"));
+    assert!(!is_lent(&with("h = alloc.8;", ""), "b0: return"));
+}
+
+#[test]
+fn what_may_be_a_slot_is_not_immutable() {
+    let text = "b0(c, q): p = alloc.8; store.i64 p, c; either = select c, p, q; x = load.i64 either immutable; return x";
+    assert!(!apply("lend", text, &mut Functions::parse(&[])).to_string().contains("immutable"));
+}
+
+#[test]
+fn only_a_result_that_does_not_escape_gets_a_buffer() {
+    let has_buffer = |end| {
+        let text =
+            format!("b0(q): t = call q, 0 host $1 allocates takes_buffer 1 -> i64; s = result.0 t; {end}");
+        !apply("lend", &text, &mut Functions::parse(&[])).to_string().contains("takes_buffer")
+    };
+    assert!(has_buffer("x = load.u8 s; return x") && !has_buffer("return s"));
 }
 
 #[test]

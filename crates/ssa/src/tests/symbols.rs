@@ -61,13 +61,3 @@ fn loads_fold_through_a_chain_of_symbols() {
         apply("fold", "b0: t = load.i64 $1 +8; h = load.u32 t +12; x = load.i64 t; return h, x", &mut Tables);
     assert_eq!(graph.to_string(), parse("b0: x = load.i64 $2; return 77, x").to_string());
 }
-
-#[test]
-fn a_symbol_that_a_loop_indexes_is_held_in_a_register() {
-    let with = |before, base| {
-        format!(
-            "b0(i): {before} jump b1; b1: p = ptradd {base}, i; c = load.u8 p; branch c, b1, b2; b2: return"
-        )
-    };
-    assert_passes("constants", &with("", "$1"), &with("h = hold $1;", "h"));
-}

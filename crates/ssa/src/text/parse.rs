@@ -312,6 +312,8 @@ impl<'a> Parser<'a> {
             effects: named(self.next()?, Effects::from_name)?,
             borrows: self.attribute("borrows")? as u16,
             hands_back: self.attribute("hands_back")? as u8,
+            inspects: self.attribute("inspects")? != 0,
+            takes_buffer: self.attribute("takes_buffer")? != 0,
             spares: self.attribute("spares")? as u32,
         }))
     }

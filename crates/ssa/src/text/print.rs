@@ -130,6 +130,8 @@ impl Printer<'_> {
         write!(f, " host {} {}", (self.name)(host.symbol), host.effects.name())?;
         number_attribute(f, "borrows", host.borrows.into())?;
         number_attribute(f, "hands_back", host.hands_back.into())?;
+        number_attribute(f, "inspects", host.inspects.into())?;
+        number_attribute(f, "takes_buffer", host.takes_buffer.into())?;
         number_attribute(f, "spares", host.spares.into())
     }
 

@@ -47,7 +47,10 @@ impl Symbols {
         };
         let convention = HostConvention::Slots { exits: native.may_fail() };
         let mut host = HostFn::new(self.host(native.name, native.entry as usize, convention), effects);
+        const { assert!(Native::BUFFER_BYTES == HostFn::BUFFER_BYTES as usize) };
+        host.takes_buffer = native.takes_buffer;
         match native.retention {
+            bytecode::Retention::NothingReached => (host.borrows, host.inspects) = (u16::MAX, true),
             bytecode::Retention::Nothing => host.borrows = u16::MAX,
             bytecode::Retention::FirstResult => host.hands_back = 1,
             bytecode::Retention::Anything if effects <= Effects::Reads => host.hands_back = u8::MAX,

@@ -37,9 +37,6 @@ impl Folder<'_> {
     }
 
     fn simplify_unary(&mut self, op: Unary, ty: Type, a: Value) -> Option<Value> {
-        if op == Unary::Hold {
-            return None;
-        }
         if let Some(bits) = self.bits(a) {
             let result = arithmetic::unary(op, self.graph[a].ty, ty, bits);
             return if op == Unary::Bitcast {

@@ -443,7 +443,7 @@ impl Reader<'_> {
             (Op::Unary(Bitcast), &[a]) if nodes[a].ty == Type::F32 => {
                 nodes.bounded(Expr::Unary(Bitcast, a), ty, Interval::U32)
             }
-            (Op::Unary(Popcount | Clz | Ctz | Bswap | Hold | FloatToUnsigned | Splat), _) => return None,
+            (Op::Unary(Popcount | Clz | Ctz | Bswap | FloatToUnsigned | Splat), _) => return None,
             (Op::Unary(op), &[a]) => nodes.unary(op, ty, a),
             (Op::Binary(op @ (Shl | ShrU | ShrS)), &[a, count]) => {
                 nodes.is_fixed(count).then(|| nodes.binary(op, a, count))?
