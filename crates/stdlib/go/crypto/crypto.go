@@ -2,6 +2,8 @@
 package crypto
 
 import (
+	"crypto/internal/fips140/sha256"
+	"crypto/internal/fips140/sha512"
 	"hash"
 	"internal/digest"
 	"io"
@@ -64,6 +66,10 @@ func (h Hash) New() hash.Hash {
 	switch {
 	case h.known() && registered[h] != nil:
 		return registered[h]()
+	case h == SHA224 || h == SHA256:
+		return sha256.Of(digest.Kind(h))
+	case h.bundled() && h > SHA256:
+		return sha512.Of(digest.Kind(h))
 	case h.bundled():
 		return digest.New(digest.Kind(h))
 	}

@@ -37,8 +37,7 @@ func Make[T comparable](value T) Handle[T] {
 func intern[T comparable](value T) (canonical *T, isNew bool) {
 	lock.Lock()
 	defer lock.Unlock()
-	held, _ := interned[key[T]{value}].(weak.Pointer[T])
-	if canonical = held.Value(); canonical != nil {
+	if canonical = find(value); canonical != nil {
 		return canonical, false
 	}
 	canonical = new(value)
@@ -48,6 +47,11 @@ func intern[T comparable](value T) (canonical *T, isNew bool) {
 		interned[key[T]{value}] = weak.Make(canonical)
 	}
 	return canonical, isNew
+}
+
+func find[T comparable](value T) *T {
+	held, _ := interned[key[T]{value}].(weak.Pointer[T])
+	return held.Value()
 }
 
 // copyStrings keeps a handle from holding on to the larger text that a string was cut from.
@@ -73,7 +77,7 @@ const arrayKind = 17
 func forget[T comparable](k key[T]) {
 	lock.Lock()
 	defer lock.Unlock()
-	if held, _ := interned[k].(weak.Pointer[T]); held.Value() == nil {
+	if find(k.value) == nil {
 		delete(interned, k)
 	}
 }

@@ -2,14 +2,15 @@
 package sha256
 
 import (
+	"crypto/internal/fips140/sha256"
 	"hash"
 	"internal/digest"
 )
 
 const Size, Size224, BlockSize = 32, 28, 64
 
-func New() hash.Hash    { return digest.New(digest.SHA256) }
-func New224() hash.Hash { return digest.New(digest.SHA224) }
+func New() hash.Hash    { return sha256.New() }
+func New224() hash.Hash { return sha256.New224() }
 
 func Sum256(data []byte) (sum [Size]byte) {
 	digest.Sum(digest.SHA256, data, sum[:])

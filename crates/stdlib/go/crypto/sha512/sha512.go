@@ -2,16 +2,17 @@
 package sha512
 
 import (
+	"crypto/internal/fips140/sha512"
 	"hash"
 	"internal/digest"
 )
 
 const Size, Size224, Size256, Size384, BlockSize = 64, 28, 32, 48, 128
 
-func New() hash.Hash        { return digest.New(digest.SHA512) }
-func New384() hash.Hash     { return digest.New(digest.SHA384) }
-func New512_224() hash.Hash { return digest.New(digest.SHA512_224) }
-func New512_256() hash.Hash { return digest.New(digest.SHA512_256) }
+func New() hash.Hash        { return sha512.New() }
+func New384() hash.Hash     { return sha512.New384() }
+func New512_224() hash.Hash { return sha512.New512_224() }
+func New512_256() hash.Hash { return sha512.New512_256() }
 
 func Sum512(data []byte) (sum [Size]byte) {
 	digest.Sum(digest.SHA512, data, sum[:])

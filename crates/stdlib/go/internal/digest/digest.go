@@ -41,7 +41,13 @@ type Digest struct {
 }
 
 func New(kind Kind) hash.Hash {
-	d := &Digest{kind: kind, stateSize: 64, blockSize: 128}
+	d := new(Digest)
+	Init(d, kind)
+	return d
+}
+
+func Init(d *Digest, kind Kind) {
+	d.kind, d.stateSize, d.blockSize = kind, 64, 128
 	switch kind {
 	case MD5:
 		d.size, d.magic, d.stateSize, d.blockSize = 16, "md5\x01", 16, 64
@@ -61,7 +67,6 @@ func New(kind Kind) hash.Hash {
 		d.size, d.magic = 64, "sha\x07"
 	}
 	d.Reset()
-	return d
 }
 
 func (d *Digest) Size() int                      { return d.size }
