@@ -213,12 +213,20 @@ func (f *File) WriteAt(b []byte, off int64) (n int, err error) {
 
 // These hide the methods that io.Copy would call back.
 type (
-	onlyReader struct{ io.Reader }
 	onlyWriter struct{ io.Writer }
+	// A writer can still find the descriptor, to send the file without reading it. Reflection sees Go's name and layout.
+	fileWithoutWriteTo struct {
+		rival
+		*File
+	}
+	// A name that two embedded fields have is promoted from neither.
+	rival struct{ WriteTo struct{} }
 )
 
 func (f *File) ReadFrom(r io.Reader) (n int64, err error) { return io.Copy(onlyWriter{f}, r) }
-func (f *File) WriteTo(w io.Writer) (n int64, err error)  { return io.Copy(w, onlyReader{f}) }
+func (f *File) WriteTo(w io.Writer) (n int64, err error) {
+	return io.Copy(w, fileWithoutWriteTo{File: f})
+}
 
 func (f *File) Seek(offset int64, whence int) (ret int64, err error) {
 	position := sys.Seek(f.descriptor(), offset, whence)
