@@ -40,7 +40,7 @@ const RULES: &[Rule] = &[
             "keepNext(&pair{next: #p}, i)",
             "held.next = #p",
             "ring[i&1] = #p",
-            "copied := [2]*pair{#p, q}; ring = copied",
+            "{ copied := [2]*pair{#p, q}; ring = copied }",
             "noteAll([]byte(#w))",
             "note(len(words[#w]) + len(boxes[#w]))",
             "word = #w",
