@@ -5,6 +5,9 @@ import (
 	"internal/curves"
 )
 
+// Go's own would build a table of 88 KB that only its ScalarBaseMult reads.
+func init() {}
+
 func (p *P256Point) ScalarMult(q *P256Point, scalar []byte) (*P256Point, error) {
 	return p.setProduct(q.Bytes(), scalar)
 }
